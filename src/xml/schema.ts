@@ -1,0 +1,47 @@
+import { excerpt } from './errors.js';
+import { compile, firstViolation, type CompiledSchema } from './libxml2.js';
+import type { XmlElement } from './tree.js';
+import { standaloneXml, type SourceEdit } from './write.js';
+
+/** XSD texts by relative path. A `schemaLocation` is resolved against the path of the document that has it. */
+export interface SchemaSources {
+  readonly entry: string;
+  readonly documents: Readonly<Record<string, string>>;
+}
+
+export interface SchemaViolation {
+  /** Names the element and what was expected. */
+  readonly message: string;
+  /** The line in the document that the element came from. */
+  readonly line: number;
+}
+
+/** A compiled XSD 1.0 schema. It gives a verdict only; values are read from our own tree. */
+export class Schema {
+  private readonly compiled: CompiledSchema;
+
+  /** Throws when the sources are not a valid schema. */
+  constructor({ entry, documents }: SchemaSources) {
+    this.compiled = compile(entry, new Map(Object.entries(documents)));
+  }
+
+  /** Checks an element, with `edits` applied to its source, against the global declaration of its name. */
+  check(element: XmlElement, edits: readonly SourceEdit[] = []): SchemaViolation | undefined {
+    const violation = firstViolation(this.compiled, standaloneXml(element, { edits }));
+    if (!violation) return undefined;
+    // Both parsers give an element the line on which its start tag ends.
+    const startTag = element.document.text.slice(element.start, element.contentStart);
+    const firstLine = element.line - (startTag.match(/\r\n?|\n/g)?.length ?? 0);
+    return { message: shorten(violation.message.trim()), line: firstLine + violation.line - 1 };
+  }
+}
+
+export function describeViolation({ message, line }: SchemaViolation): string {
+  return `Line ${line}: ${message}`;
+}
+
+// libxml2 quotes an offending value whole, before it says what it expected.
+function shorten(message: string): string {
+  const brief = message.replace(/'([^']*)'/g, (_quoted, value: string) => `'${excerpt(value, 200)}'`);
+  return excerpt(brief, 1500);
+}
