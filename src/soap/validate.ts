@@ -1,0 +1,70 @@
+import type { MessageDescriptor, ServiceDescriptor } from '../binding/service.js';
+import { excerpt } from '../xml/errors.js';
+import { describeViolation, Schema, type SchemaSources } from '../xml/schema.js';
+import { expandedName, isNamed, prefixedName, type XmlElement } from '../xml/tree.js';
+import { escapeAttribute, namespaceDeclaration, type SourceEdit } from '../xml/write.js';
+import { findIncludes } from './attachments/xop.js';
+import { ENVELOPE_NAMESPACE, type Envelope } from './envelope.js';
+import { RequestError } from './errors.js';
+import { declaredHeaders, singleHeader } from './headers.js';
+
+const compiledSchemas = new WeakMap<SchemaSources, Schema>();
+
+/** Compiled on first use, so that a service that nobody calls costs nothing at start. */
+export function schemaOf({ schema: sources }: Pick<ServiceDescriptor, 'schema'>): Schema {
+  let schema = compiledSchemas.get(sources);
+  if (!schema) compiledSchemas.set(sources, (schema = new Schema(sources)));
+  return schema;
+}
+
+/** Checks the Body and the declared header blocks against the contract, and throws an `invalid` error. */
+export function validateMessage(
+  envelope: Envelope,
+  message: MessageDescriptor,
+  { schema, xop }: { schema: Schema; xop: boolean },
+): void {
+  const check = (element: XmlElement, edits: SourceEdit[]): void => {
+    const violation = schema.check(element, xop ? [...edits, ...standInForIncludes(element)] : edits);
+    if (violation) throw new RequestError('invalid', describeViolation(violation));
+  };
+  checkParts(envelope, message);
+  for (const [, codec] of declaredHeaders(message)) {
+    const block = singleHeader(envelope, codec);
+    if (block) check(block, withoutEnvelopeAttributes(block, envelope));
+  }
+  for (const element of envelope.payload) check(element, withoutEnvelopeAttributes(element, envelope));
+}
+
+function checkParts({ payload, body }: Envelope, { body: { elements } }: MessageDescriptor): void {
+  for (let index = 0; index < Math.max(payload.length, elements.length); index++) {
+    const [found, expected] = [payload[index], elements[index]];
+    if (found && expected && isNamed(found, expected.namespace, expected.name)) continue;
+    const wanted = expected ? `'${expandedName(expected)}'` : 'nothing more';
+    const instead = found ? `, but found '${excerpt(expandedName(found), 200)}'` : '';
+    throw new RequestError('invalid', `Line ${(found ?? body).line}: expected ${wanted} in the Body${instead}.`);
+  }
+}
+
+// The schema describes base64 text where MTOM has an include. One byte stands in for the part, which may be huge.
+function standInForIncludes(element: XmlElement): SourceEdit[] {
+  return findIncludes(element).map((include) => sameLines(include, include.end, (breaks) => `AA==${breaks}`));
+}
+
+// mustUnderstand, actor, encodingStyle and wsu:Id belong to the envelope's processing, and few schemas declare them.
+function withoutEnvelopeAttributes(element: XmlElement, { version }: Envelope): SourceEdit[] {
+  const kept = element.attributes.filter(
+    ({ namespace }) => namespace !== ENVELOPE_NAMESPACE[version] && !namespace.endsWith('-wssecurity-utility-1.0.xsd'),
+  );
+  if (kept.length === element.attributes.length) return [];
+  const markup =
+    [...element.declarations].map(([prefix, namespace]) => namespaceDeclaration(prefix, namespace)).join('') +
+    kept.map((attribute) => ` ${prefixedName(attribute)}="${escapeAttribute(attribute.value)}"`).join('');
+  const close = element.contentStart === element.end ? '/>' : '>';
+  const edit = sameLines(element, element.contentStart, (breaks) => markup + breaks + close);
+  return [{ ...edit, start: element.start + 1 + prefixedName(element).length }];
+}
+
+/** Replaces source text and keeps its line breaks, so that later errors still name the sender's lines. */
+function sameLines({ document, start }: XmlElement, end: number, markup: (breaks: string) => string): SourceEdit {
+  return { start, end, markup: markup(document.text.slice(start, end).replace(/[^\r\n]+/g, '')) };
+}
