@@ -1,4 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
+import { excerpt } from '../../xml/errors.js';
 
 /** One `type=value` of a distinguished name. The type is an OID wherever its short name is known. */
 export interface NameAttribute {
@@ -111,4 +112,9 @@ export function comparableName(name: string): string[] | undefined {
 export function sameName(one: string, other: string): boolean {
   const [a, b] = [comparableName(one), comparableName(other)];
   return a !== undefined && b !== undefined && (a.join() === b.join() || a.join() === b.toReversed().join());
+}
+
+/** Names a certificate in an error message. */
+export function quotedSubject(certificate: X509Certificate): string {
+  return `'${excerpt(subjectName(certificate), 200)}'`;
 }
