@@ -6,6 +6,7 @@ const layers = [
   'codegen',
   'security',
   'soap',
+  'api',
   'store',
   'exchange',
   'generated',

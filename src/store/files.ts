@@ -22,13 +22,13 @@ export function writePrivateFile(path: string, content: string | Uint8Array): Pr
 }
 
 /** The text of a private file, made by `create` if there is none. Of several processes that race, one wins. */
-export async function readOrCreateFile(path: string, create: () => string): Promise<string> {
+export async function readOrCreateFile(path: string, create: () => string | Promise<string>): Promise<string> {
   try {
     return await readFile(path, 'utf8');
   } catch (error) {
     if (errorCode(error) !== 'ENOENT') throw error;
   }
-  await publish(path, create(), link).catch((error: unknown) => {
+  await publish(path, await create(), link).catch((error: unknown) => {
     if (errorCode(error) !== 'EEXIST') throw error;
   });
   return readFile(path, 'utf8');

@@ -1,0 +1,12 @@
+/** Ends a command with a message instead of a stack trace. */
+export class CommandError extends Error {
+  override readonly name = 'CommandError';
+
+  /** @param exitCode 1 when the command failed, 2 when its input is unusable. */
+  constructor(
+    message: string,
+    readonly exitCode: 1 | 2 = 1,
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,40 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { version } from '../server/version.js';
+import { adminCommand, runAdminCommand } from './admin.js';
+import { CommandError } from './command-error.js';
+import { serveCommand } from './serve.js';
+
+// A command's file is loaded on every run, so it imports what it needs inside its action.
+// prettier-ignore
+const commands = [
+  serveCommand(),
+  adminCommand(),
+];
+
+const program = new Command('soapstone')
+  .description('A WSDL-first SOAP server with wire-compatible European government services')
+  .version(version)
+  .exitOverride();
+for (const command of commands) program.addCommand(command.copyInheritedSettings(program));
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+const words = process.argv.slice(2);
+const [first = 'help'] = words;
+try {
+  const local = /^(help|-h|--help|-V|--version)$/.test(first) || commands.some((command) => command.name() === first);
+  await (local ? program.parseAsync() : runAdminCommand(words));
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if (error instanceof CommandError) {
+    process.stderr.write(`soapstone: ${error.message}\n`);
+    process.exitCode = error.exitCode;
+  } else {
+    throw error;
+  }
+}

@@ -1,0 +1,191 @@
+import { once } from 'node:events';
+import { rm } from 'node:fs/promises';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { type DestinationStream, pino } from 'pino';
+import { type AdminOptions, createAdminApp } from '../admin/app.js';
+import { storeRoutes } from '../admin/store-routes.js';
+import { type Clock, systemClock } from '../security/clock.js';
+import { services as bundledServices } from '../services/index.js';
+import type { SandboxIdentity, SandboxInfo } from '../services/sandbox.js';
+import type { RunningService, Service, ServiceContext } from '../services/service.js';
+import { createListener } from '../soap/http/listener.js';
+import type { Logger } from '../soap/logger.js';
+import { Audit } from '../store/audit.js';
+import { writePrivateFile } from '../store/files.js';
+import type { Schedule } from '../store/jobs/job.js';
+import { Worker } from '../store/jobs/worker.js';
+import { type Configuration, type ConfigurationSources, loadConfiguration } from './configuration.js';
+import { type Address, bind, drainable, hostForUrl, openSoapSocket } from './listen.js';
+import type { SandboxPki } from './sandbox-pki.js';
+import { loadSecurity } from './security.js';
+import { blaming } from './start-error.js';
+import { openStore, type Store } from './store.js';
+import { version } from './version.js';
+
+export interface ServerOptions extends ConfigurationSources {
+  /** The services that the settings may enable. By default, the bundled ones. */
+  readonly services?: readonly Service[];
+  readonly clock?: Clock;
+  /** Where the JSON log lines go. By default, standard output. */
+  readonly logTo?: DestinationStream;
+}
+
+export interface StartedService extends RunningService {
+  readonly definition: Service;
+  readonly context: ServiceContext;
+}
+
+export interface Server {
+  readonly url: string;
+  readonly adminUrl: string;
+  readonly dnsPort: number | undefined;
+  /** Where sandbox.json is, and what it says. */
+  readonly sandbox: { readonly file: string; readonly info: SandboxInfo } | undefined;
+  readonly services: readonly StartedService[];
+  /** Runs the background jobs that are due, and those that they cause, to the end. */
+  drainJobs(): Promise<void>;
+  /** Stops listening, lets requests and jobs finish, and closes the database. */
+  stop(): Promise<void>;
+}
+
+type OnStop = (step: () => Promise<unknown> | undefined) => void;
+
+/** Starts a server in this process. It resolves once every listener is up; if it rejects, nothing is left open. */
+export async function startServer(options: ServerOptions = {}): Promise<Server> {
+  const configuration = await loadConfiguration(options, options.services ?? bundledServices);
+  const log = pino(
+    {
+      level: configuration.settings.logLevel,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    },
+    options.logTo,
+  );
+  const steps: Parameters<OnStop>[0][] = [];
+  let stopped: Promise<void> | undefined;
+  const undoSteps = async (): Promise<void> => {
+    for (const step of steps.toReversed()) {
+      await step()?.catch((err: unknown) => log.error({ err }, 'A step of stopping failed'));
+    }
+  };
+  try {
+    const server = await assemble(configuration, options, log, (step) => steps.push(step));
+    log.info({ url: server.url, adminUrl: server.adminUrl, dnsPort: server.dnsPort, version }, 'Ready');
+    return { ...server, stop: () => (stopped ??= undoSteps().then(() => log.info({}, 'Stopped'))) };
+  } catch (error) {
+    await undoSteps();
+    throw error;
+  }
+}
+
+async function assemble(
+  configuration: Configuration,
+  { sandbox, clock = systemClock }: ServerOptions,
+  log: Logger,
+  onStop: OnStop,
+): Promise<Omit<Server, 'stop'>> {
+  const { settings } = configuration;
+  const graceMs = settings.shutdownSeconds * 1000;
+  const pki = sandbox ? await loadPki(configuration) : undefined;
+  const { tls, ...security } = await loadSecurity(settings, pki, clock, log);
+  const store = await openStore(configuration, clock);
+  onStop(() => store.database.close());
+
+  const soap = await openSoapSocket(settings, tls);
+  onStop(() => soap.close(0));
+  // Scripts wait for this file. It goes only now, so that a start on a busy port leaves the running server's alone.
+  const file = join(settings.data, 'sandbox.json');
+  if (sandbox) await rm(file, { force: true });
+  const url =
+    settings.publicUrl ?? `${tls ? 'https' : 'http'}://${hostForUrl(settings.host, 'localhost')}:${soap.port}`;
+
+  const services: StartedService[] = [];
+  const shared = { ...store, ...security, clock, limits: settings.limits, publicUrl: url, sandbox: pki?.sandbox };
+  for (const { service: definition, settings: own } of configuration.enabled) {
+    const { name } = definition;
+    const context = { ...shared, name, settings: own, log: log.child({ module: name }), audit: new Audit(name, clock) };
+    const running = await definition.start(context);
+    onStop(() => running.stop?.());
+    services.push({ ...running, definition, context });
+  }
+
+  const worker = await Worker.create({
+    ...store,
+    clock,
+    log,
+    handlers: services.flatMap(({ jobs = [] }) => jobs),
+    schedules: [...housekeeping(store), ...services.flatMap(({ schedules = [] }) => schedules)],
+    concurrency: settings.jobs.concurrency,
+    leaseMs: settings.jobs.leaseSeconds * 1000,
+  });
+  onStop(() => worker.stop());
+  if (pki) for (const service of services) await service.seed?.(pki.sandbox);
+
+  const listenDns = services.find(({ listeners }) => listeners?.dns)?.listeners?.dns;
+  const dns = listenDns && (await bind('dns', settings.dns, () => listenDns(settings.dns)));
+  onStop(() => dns?.close());
+
+  const adminToken = settings.admin.token ?? pki?.info.adminToken;
+  const admin = await openAdmin(settings.admin, {
+    routes: [
+      ...storeRoutes(store.database, store.jobs, new Audit('server', clock)),
+      ...services.flatMap(({ adminRoutes = [] }) => adminRoutes),
+    ],
+    checks: readinessOf(store, services),
+    token: adminToken,
+    maxBodyBytes: settings.admin.maxBodyBytes,
+    version,
+    log,
+  });
+  onStop(() => Promise.all([admin.close(graceMs), soap.close(graceMs)]));
+
+  const { limits, publicUrl, proxy: trustedProxies, validateReplies = sandbox } = settings;
+  const routes = services.flatMap((service) => service.routes ?? []);
+  soap.serve(
+    createListener(routes, { log, clock, limits, publicUrl, trustedProxies, validateReplies, spool: store.blobs }),
+  );
+  if (settings.jobs.enabled) worker.start();
+
+  const addresses = { url, adminUrl: admin.url, dnsPort: dns?.port };
+  const info = pki && { ...addresses, ...pki.info, adminToken: adminToken ?? pki.info.adminToken };
+  if (info) await writePrivateFile(file, `${JSON.stringify(info, undefined, 2)}\n`);
+  return { ...addresses, sandbox: info && { file, info }, services, drainJobs: () => worker.drain() };
+}
+
+async function loadPki({ settings, enabled }: Configuration): Promise<SandboxPki> {
+  const { loadSandboxPki } = await import('./sandbox-pki.js');
+  const identities = enabled.flatMap(({ service }) =>
+    Object.entries<SandboxIdentity>(service.sandbox?.identities ?? {}),
+  );
+  const host = settings.publicUrl ? new URL(settings.publicUrl).hostname : hostForUrl(settings.host, 'localhost');
+  const folder = settings.certs ?? join(settings.data, 'certs');
+  return blaming(`The sandbox's certificates in ${folder}`, () =>
+    loadSandboxPki(folder, Object.fromEntries(identities), [host.replace(/^\[|\]$/g, '')]),
+  );
+}
+
+function housekeeping({ blobs }: Store): Schedule[] {
+  return [{ name: 'blobs.sweep', cron: '17 */6 * * *', run: ({ signal }) => blobs.sweep(signal) }];
+}
+
+function readinessOf({ database }: Store, services: readonly StartedService[]): AdminOptions['checks'] {
+  const ofServices = services.flatMap(({ definition, readiness = {} }) =>
+    Object.entries(readiness).map(([name, check]) => [`${definition.name}.${name}`, check] as const),
+  );
+  return { database: async () => database.sql('migrations').first('name'), ...Object.fromEntries(ofServices) };
+}
+
+async function openAdmin(
+  address: Address,
+  options: AdminOptions,
+): Promise<{ url: string; close(graceMs: number): Promise<void> }> {
+  const app = createAdminApp(options);
+  const close = drainable(app.server);
+  await app.ready();
+  await bind('admin', address, () => once(app.server.listen(address.port, address.host), 'listening'));
+  return {
+    url: `http://${hostForUrl(address.host, '127.0.0.1')}:${(app.server.address() as AddressInfo).port}`,
+    close,
+  };
+}

@@ -1,0 +1,6 @@
+import type { Service } from './service.js';
+
+/** The bundled services. The sandbox prints the example request of the first one that runs. */
+// prettier-ignore
+export const services: readonly Service[] = [
+];
