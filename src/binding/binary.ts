@@ -40,6 +40,11 @@ export class Binary {
     return typeof this.content === 'function' ? undefined : this.content;
   }
 
+  /** The same content under another media type. */
+  withContentType(contentType: string): Binary {
+    return new Binary(this.content, { size: this.size, contentType });
+  }
+
   stream(): Readable {
     return typeof this.content === 'function' ? this.content() : Readable.from([this.content], { objectMode: false });
   }

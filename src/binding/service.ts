@@ -50,6 +50,10 @@ export interface MessageDescriptor<Body = unknown, Headers = object> {
 export interface FaultDescriptor<Detail = unknown> {
   readonly name: string;
   readonly detail: ElementCodec<Detail>;
+  /** The WS-Addressing action, explicit or by the default pattern. */
+  readonly action: string;
+  /** An instance of the fault's own class, a `DeclaredFault`. The options are `FaultOptions`. */
+  create(reason: string, detail: Detail, options?: object): Error;
 }
 
 export interface OperationDescriptor<Input = unknown, Output = unknown, InputHeaders = object, OutputHeaders = object> {

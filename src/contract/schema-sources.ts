@@ -1,0 +1,123 @@
+import type { SchemaSources } from '../xml/schema.js';
+import { childElements, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
+import { editSource, escapeAttribute, standaloneXml, type SourceEdit } from '../xml/write.js';
+import type { DocumentSet, SchemaDocument } from './document-set.js';
+import { setAttribute, token, xsdChildren } from './nodes.js';
+import { schemaText } from './supplied.js';
+import type { Declaration } from './symbols.js';
+
+/** Global elements that a binding implies, as markup that declares its own prefixes. */
+export interface ImpliedElement {
+  readonly namespace: string;
+  readonly markup: string;
+  readonly uses: readonly string[];
+}
+
+// The paths of real files have no '@'.
+const ENTRY = '@entry.xsd';
+const ENTRY_NAMESPACE = 'urn:soapstone:schemas';
+
+/**
+ * Arranges schemas for libxml2, which reads only the first import of a namespace, needs a location on it, and refuses
+ * to both import and include a document. Every import is pointed at one document for its namespace.
+ */
+export function schemaSources(
+  set: DocumentSet,
+  omitted: readonly Declaration[],
+  implied: readonly ImpliedElement[] = [],
+): SchemaSources {
+  const pathOf = ({ file, root }: SchemaDocument): string =>
+    root === file.root ? file.path : `${file.path}@${set.schemas.findIndex((each) => each.root === root) + 1}.xsd`;
+  const namespaces = [...new Set([...set.schemas, ...implied].map(({ namespace }) => namespace))];
+  const heads = new Map<string, string>();
+  const hubs = new Map<string, SchemaDocument[]>();
+  for (const [index, namespace] of namespaces.entries()) {
+    const roots = set.schemas.filter((schema) => schema.namespace === namespace && schema.imported);
+    const [only] = roots;
+    const isAlone = roots.length === 1 && !implied.some((element) => element.namespace === namespace);
+    const isIncluded = set.schemas.some((schema) => schema.root === only?.root && schema.included);
+    if (only && isAlone && !isIncluded) heads.set(namespace, pathOf(only));
+    else {
+      heads.set(namespace, `@namespace-${index + 1}.xsd`);
+      hubs.set(namespace, roots);
+    }
+  }
+  heads.delete(XSD_NAMESPACE);
+
+  const importsOf = (wanted: Iterable<string>, prefix: string = 'xs:'): string[] =>
+    [...new Set(wanted)].flatMap((namespace) => {
+      const name = namespace === '' ? '' : ` namespace="${escapeAttribute(namespace)}"`;
+      return heads.has(namespace) ? `<${prefix}import${name} schemaLocation="${heads.get(namespace)}"/>` : [];
+    });
+
+  const rewrite = (schema: SchemaDocument): string => {
+    const { file, root } = schema;
+    const dropped = new Set(omitted.flatMap((each) => (each.schema === schema ? each.node : [])));
+    const edits = childElements(root).flatMap((node) => (dropped.has(node) ? remove(node) : strayAttributes(node)));
+    const missing = new Set(schema.references.map(({ namespace }) => namespace));
+    missing.delete(schema.namespace);
+    for (const node of xsdChildren(root, 'import', 'include')) {
+      const namespace = token(node, 'namespace') ?? '';
+      if (node.name === 'include') {
+        const target = set.links.get(node);
+        const fits =
+          target && target !== file && (token(target.root, 'targetNamespace') ?? schema.namespace) === schema.namespace;
+        edits.push(fits ? setAttribute(node, 'schemaLocation', target.path) : remove(node));
+      } else if (namespace === schema.namespace || !heads.has(namespace)) edits.push(remove(node));
+      else {
+        edits.push(setAttribute(node, 'schemaLocation', heads.get(namespace)));
+        missing.delete(namespace);
+      }
+    }
+    // Schemas in one WSDL often use each other without saying so.
+    const markup = importsOf(missing, root.prefix && `${root.prefix}:`).join('');
+    if (markup) edits.unshift({ start: root.contentStart, end: root.contentStart, markup });
+    return root === file.root ? editSource(root.document.text, edits) : standaloneXml(root, { edits });
+  };
+
+  const documents = new Map([[ENTRY, schemaText(ENTRY_NAMESPACE, importsOf(namespaces))]]);
+  for (const [namespace, roots] of hubs) {
+    const elements = implied.filter((element) => element.namespace === namespace);
+    const lines = [
+      ...importsOf(elements.flatMap(({ uses }) => uses).filter((used) => used !== namespace)),
+      ...roots.map((schema) => `<xs:include schemaLocation="${pathOf(schema)}"/>`),
+      ...elements.map(({ markup }) => markup),
+    ];
+    documents.set(heads.get(namespace) ?? '', schemaText(namespace, lines));
+  }
+  for (const schema of set.schemas) if (!documents.has(pathOf(schema))) documents.set(pathOf(schema), rewrite(schema));
+  return { entry: ENTRY, documents: Object.fromEntries(documents) };
+}
+
+function remove({ start, end }: XmlElement): SourceEdit {
+  return { start, end, markup: '' };
+}
+
+const ALLOWED_ATTRIBUTES = new Map(
+  Object.entries({
+    complexType: 'id name abstract mixed block final',
+    simpleType: 'id name final',
+    attribute: 'id name ref type use default fixed form',
+    sequence: 'id minOccurs maxOccurs',
+    choice: 'id minOccurs maxOccurs',
+    all: 'id minOccurs maxOccurs',
+    element: 'id name ref type nillable default fixed block form minOccurs maxOccurs',
+    globalElement: 'id name type nillable default fixed block final abstract substitutionGroup',
+  }).map(([name, attributes]) => [name, attributes.split(' ')]),
+);
+
+/** Published schemas have attributes that mean nothing where they stand. Most tools ignore them; libxml2 does not. */
+function strayAttributes(node: XmlElement): SourceEdit[] {
+  if (node.namespace !== XSD_NAMESPACE || node.name === 'annotation') return [];
+  const isGlobalElement = node.name === 'element' && node.parent?.name === 'schema';
+  const allowed = ALLOWED_ATTRIBUTES.get(isGlobalElement ? 'globalElement' : node.name);
+  const isReference = node.name === 'element' && token(node, 'ref') !== undefined;
+  const stray = node.attributes.filter(
+    ({ namespace, name }) =>
+      namespace === '' && (allowed?.includes(name) === false || (isReference && !/^(id|ref|m..Occurs)$/.test(name))),
+  );
+  return [
+    ...stray.map(({ name }) => setAttribute(node, name, undefined)),
+    ...childElements(node).flatMap(strayAttributes),
+  ];
+}
