@@ -1,5 +1,4 @@
 import type { OperationDescriptor, ServiceDescriptor, SoapVersion } from '../binding/service.js';
-import { parseXml } from '../xml/parse.js';
 import { expandedName } from '../xml/tree.js';
 import { bindMessage } from './bind.js';
 import type { Context } from './context.js';
@@ -14,12 +13,10 @@ import type { Invoke, SoapRequest, SoapResponse } from './message.js';
 import { writeMessage, type OutgoingMessage } from './outgoing.js';
 import { receiveMessage, type ReceivedMessage } from './receive.js';
 import { refuse } from './refuse.js';
-import { schemaOf, validateMessage } from './validate.js';
+import { schemaOf, validateMessage, validateOutgoing } from './validate.js';
 
 type HandlerMethod = (request: unknown, context: Context) => unknown;
 type TransportVerdict = { readonly caller: unknown; readonly error?: undefined } | { readonly error: Error };
-
-const NO_LIMITS = { depth: Infinity, nodes: Infinity };
 
 /** The way of a request: receive, parse, dispatch, authenticate, validate, bind, handle, write. */
 export class Pipeline {
@@ -152,10 +149,9 @@ export class Pipeline {
     return { message, status: 200, operation };
   }
 
-  private checkReply({ xml }: OutgoingMessage, { name, output }: OperationDescriptor): void {
+  private checkReply(message: OutgoingMessage, { name, output }: OperationDescriptor): void {
     try {
-      const envelope = readEnvelope(parseXml(xml, NO_LIMITS));
-      if (output) validateMessage(envelope, output, { schema: schemaOf(this.service), xop: true });
+      if (output) validateOutgoing(message, output, schemaOf(this.service));
     } catch (error) {
       // Not a RequestError: the mistake is ours, and its text may quote data.
       throw new Error(`The reply of ${name} is against the contract. ${asError(error).message}`, { cause: error });

@@ -1,12 +1,14 @@
 import type { MessageDescriptor, ServiceDescriptor } from '../binding/service.js';
 import { excerpt } from '../xml/errors.js';
+import { parseXml } from '../xml/parse.js';
 import { describeViolation, Schema, type SchemaSources } from '../xml/schema.js';
 import { expandedName, isNamed, prefixedName, type XmlElement } from '../xml/tree.js';
 import { escapeAttribute, namespaceDeclaration, type SourceEdit } from '../xml/write.js';
 import { findIncludes } from './attachments/xop.js';
-import { ENVELOPE_NAMESPACE, type Envelope } from './envelope.js';
+import { ENVELOPE_NAMESPACE, readEnvelope, type Envelope } from './envelope.js';
 import { RequestError } from './errors.js';
 import { declaredHeaders, singleHeader } from './headers.js';
+import type { OutgoingMessage } from './outgoing.js';
 
 const compiledSchemas = new WeakMap<SchemaSources, Schema>();
 
@@ -33,6 +35,12 @@ export function validateMessage(
     if (block) check(block, withoutEnvelopeAttributes(block, envelope));
   }
   for (const element of envelope.payload) check(element, withoutEnvelopeAttributes(element, envelope));
+}
+
+/** Checks a message of our own before it is sent. */
+export function validateOutgoing({ xml }: OutgoingMessage, message: MessageDescriptor, schema: Schema): void {
+  const envelope = readEnvelope(parseXml(xml, { depth: Infinity, nodes: Infinity }));
+  validateMessage(envelope, message, { schema, xop: true });
 }
 
 function checkParts({ payload, body }: Envelope, { body: { elements } }: MessageDescriptor): void {

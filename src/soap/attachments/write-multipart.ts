@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { headerSafe } from '../http/media-type.js';
-import type { StreamedBody } from '../http/route.js';
+import { sizeOf, type StreamedBody } from '../http/route.js';
 
 export type Chunk = string | StreamedBody;
 
@@ -28,10 +28,7 @@ export function joinChunks(chunks: readonly Chunk[]): StreamedBody {
       else yield* ofStatedSize(chunk);
     }
   }
-  const size = chunks.reduce(
-    (sum, chunk) => sum + (typeof chunk === 'string' ? Buffer.byteLength(chunk) : chunk.size),
-    0,
-  );
+  const size = chunks.reduce((sum, chunk) => sum + sizeOf(chunk), 0);
   return { size, stream: () => Readable.from(read(), { objectMode: false }) };
 }
 

@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { Limits } from '../limits.js';
-import type { HttpResponse } from './route.js';
+import { isStreamed, type HttpResponse } from './route.js';
 
 const COMPRESS_FROM_LENGTH = 1024;
 const compress = promisify(gzip);
@@ -18,7 +18,7 @@ export async function respond(
   const headers: OutgoingHttpHeaders = { ...given, 'x-request-id': requestId };
   if (!request.complete) discardRest(request, limits);
   try {
-    if (typeof body === 'string' || Buffer.isBuffer(body)) {
+    if (!isStreamed(body)) {
       const compressed = body.length >= COMPRESS_FROM_LENGTH && acceptsGzip(request);
       const content = compressed ? await compress(body) : body;
       if (compressed) Object.assign(headers, { 'content-encoding': 'gzip', vary: 'accept-encoding' });

@@ -55,6 +55,14 @@ export interface Route {
   handle(request: HttpRequest): Promise<HttpResponse>;
 }
 
+export function isStreamed(body: HttpBody): body is StreamedBody {
+  return typeof body !== 'string' && !Buffer.isBuffer(body);
+}
+
+export function sizeOf(body: HttpBody): number {
+  return isStreamed(body) ? body.size : Buffer.byteLength(body);
+}
+
 export function headerOf({ headers }: { headers: IncomingHttpHeaders }, name: string): string | undefined {
   const value = headers[name];
   return Array.isArray(value) ? value[0] : value;
