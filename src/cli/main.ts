@@ -4,11 +4,15 @@ import { version } from '../server/version.js';
 import { adminCommand, runAdminCommand } from './admin.js';
 import { CommandError } from './command-error.js';
 import { serveCommand } from './serve.js';
+import { signCommand } from './sign.js';
+import { verifyCommand } from './verify.js';
 
 // A command's file is loaded on every run, so it imports what it needs inside its action.
 // prettier-ignore
 const commands = [
   serveCommand(),
+  verifyCommand(),
+  signCommand(),
   adminCommand(),
 ];
 

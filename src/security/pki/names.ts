@@ -52,6 +52,15 @@ export function issuerName(certificate: X509Certificate): string {
   return fromLines(certificate.issuer);
 }
 
+/** The issuer for other software to parse: attribute types that RFC 4514 gives no short name are written as OIDs. */
+export function portableIssuerName(certificate: X509Certificate): string {
+  return issuerName(certificate).replace(/\\.|(^|[,+])(\w+)=/g, (match, separator: string, type?: string) =>
+    type === undefined || /^(CN|L|ST|O|OU|C|DC|UID)$/.test(type)
+      ? match
+      : `${separator}${OIDS.get(type.toUpperCase()) ?? type}=`,
+  );
+}
+
 // Node writes one escaped part a line, in encoding order, and nothing for an empty name.
 function fromLines(lines: string | undefined = ''): string {
   return lines.replaceAll(' + ', '+').split('\n').reverse().join(',');

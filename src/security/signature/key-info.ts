@@ -16,9 +16,12 @@ const CURVES: ReadonlyMap<string, string> = new Map([
 ]);
 const MAX_CERTIFICATES = 20;
 
-/** The certificates that a `KeyInfo` holds, or points to in the same document. Nothing is fetched. */
-export function certificatesIn(keyInfo: XmlElement | undefined): X509Certificate[] {
-  if (!keyInfo) return [];
+/** The certificates that a `KeyInfo` holds or points to in the same document, or else `known`. Nothing is fetched. */
+export function certificatesIn(
+  keyInfo: XmlElement | undefined,
+  known: readonly X509Certificate[] = [],
+): X509Certificate[] {
+  if (!keyInfo) return [...known];
   const tokens = elementsAt(keyInfo, WSSE_NAMESPACE, 'SecurityTokenReference');
   const pointers = [
     ...elementsAt(keyInfo, DSIG_NAMESPACE, 'RetrievalMethod'),
@@ -38,7 +41,7 @@ export function certificatesIn(keyInfo: XmlElement | undefined): X509Certificate
   if (encoded.length > MAX_CERTIFICATES) {
     throw new SignatureError('limit', `KeyInfo exceeds the limit of ${MAX_CERTIFICATES} certificates.`);
   }
-  return encoded.map((element) => readCertificate(base64Of(element)));
+  return encoded.length === 0 ? [...known] : encoded.map((element) => readCertificate(base64Of(element)));
 }
 
 /** Whether an element with `X509IssuerName` and `X509SerialNumber` children names a certificate. */
