@@ -10,7 +10,7 @@ export const WSU = `${WSS}-wssecurity-utility-1.0.xsd`;
 export const BASE64_ENCODING = `${WSS}-soap-message-security-1.0#Base64Binary`;
 export const SECURITY_HEADER: QName = { namespace: WSSE, name: 'Security' };
 
-type FaultName =
+export type FaultName =
   | 'UnsupportedSecurityToken'
   | 'UnsupportedAlgorithm'
   | 'InvalidSecurity'
