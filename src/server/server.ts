@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { type DestinationStream, pino } from 'pino';
+import { accountRoutes } from '../admin/account-routes.js';
 import { type AdminOptions, createAdminApp } from '../admin/app.js';
 import { storeRoutes } from '../admin/store-routes.js';
 import { type Clock, systemClock } from '../security/clock.js';
@@ -15,6 +16,7 @@ import { Audit } from '../store/audit.js';
 import { writePrivateFile } from '../store/files.js';
 import type { Schedule } from '../store/jobs/job.js';
 import { Worker } from '../store/jobs/worker.js';
+import { callerStores, seedAccounts } from './accounts.js';
 import { type Configuration, type ConfigurationSources, loadConfiguration } from './configuration.js';
 import { type Address, bind, drainable, hostForUrl, openSoapSocket } from './listen.js';
 import type { SandboxPki } from './sandbox-pki.js';
@@ -104,7 +106,15 @@ async function assemble(
   const shared = { ...store, ...security, clock, limits: settings.limits, publicUrl: url, sandbox: pki?.sandbox };
   for (const { service: definition, settings: own } of configuration.enabled) {
     const { name } = definition;
-    const context = { ...shared, name, settings: own, log: log.child({ module: name }), audit: new Audit(name, clock) };
+    const context = {
+      ...shared,
+      ...callerStores(definition, shared),
+      name,
+      settings: own,
+      log: log.child({ module: name }),
+      audit: new Audit(name, clock),
+    };
+    if (pki) await seedAccounts(definition, context.accounts, pki.sandbox);
     const running = await definition.start(context);
     onStop(() => running.stop?.());
     services.push({ ...running, definition, context });
@@ -126,10 +136,12 @@ async function assemble(
   const dns = listenDns && (await bind('dns', settings.dns, () => listenDns(settings.dns)));
   onStop(() => dns?.close());
 
+  const withAccounts = services.filter(({ definition }) => definition.accounts);
   const adminToken = settings.admin.token ?? pki?.info.adminToken;
   const admin = await openAdmin(settings.admin, {
     routes: [
       ...storeRoutes(store.database, store.jobs, new Audit('server', clock)),
+      ...accountRoutes(new Map(withAccounts.map(({ context }) => [context.name, context.accounts]))),
       ...services.flatMap(({ adminRoutes = [] }) => adminRoutes),
     ],
     checks: readinessOf(store, services),

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Clock } from '../security/clock.js';
 import type { ServiceContext } from '../services/service.js';
+import { accountMigrations } from '../store/accounts/tables.js';
 import { auditMigrations } from '../store/audit.js';
 import { blobMigrations, Blobs } from '../store/blobs.js';
 import { Database } from '../store/database.js';
@@ -15,6 +16,7 @@ export type Store = Pick<ServiceContext, 'database' | 'jobs' | 'blobs' | 'secret
 
 const SHARED_MIGRATIONS: Migrations = {
   audit: auditMigrations,
+  accounts: accountMigrations,
   jobs: jobMigrations,
   blobs: blobMigrations,
 };

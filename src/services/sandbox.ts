@@ -7,6 +7,8 @@ export interface SandboxIdentity {
   readonly subject?: string;
   /** Makes a random password for this user. */
   readonly username?: string;
+  /** Makes an account with these attributes, its password and its certificate, named `username` or as the identity. */
+  readonly account?: Readonly<Record<string, unknown>>;
   /** Copied into its entry in sandbox.json. */
   readonly fields?: Readonly<Record<string, string>>;
 }

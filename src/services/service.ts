@@ -3,9 +3,12 @@ import type { AdminRoute } from '../api/route.js';
 import type { Clock } from '../security/clock.js';
 import type { Credential } from '../security/pki/certificate.js';
 import type { TrustOptions, TrustStore } from '../security/pki/trust.js';
+import type { NonceStore } from '../soap/auth/nonces.js';
 import type { Route } from '../soap/http/route.js';
 import type { Limits } from '../soap/limits.js';
 import type { Logger } from '../soap/logger.js';
+import type { AccountPolicy } from '../store/accounts/account.js';
+import type { Accounts } from '../store/accounts/accounts.js';
 import type { Audit } from '../store/audit.js';
 import type { Blobs } from '../store/blobs.js';
 import type { Database } from '../store/database.js';
@@ -16,7 +19,7 @@ import type { SecretBox } from '../store/secret-box.js';
 import type { Sandbox, SandboxIdentity, SandboxInfo } from './sandbox.js';
 
 /** Everything that a service is given. */
-export interface ServiceContext<Settings = unknown> {
+export interface ServiceContext<Settings = unknown, Attributes = unknown> {
   /** The service's own name. */
   readonly name: string;
   readonly settings: Settings;
@@ -27,6 +30,10 @@ export interface ServiceContext<Settings = unknown> {
   readonly blobs: Blobs;
   readonly audit: Audit;
   readonly secrets: SecretBox;
+  /** The service's own accounts: the `credentials` of `basic` and `usernameToken`. */
+  readonly accounts: Accounts<Attributes>;
+  /** The `nonces` of `usernameToken` and `wsSecurity`. It holds across restarts and nodes. */
+  readonly nonces: NonceStore;
   readonly limits: Limits;
   /** The configured authorities for callers' certificates, and in the sandbox its CA. */
   readonly trust: TrustStore;
@@ -66,7 +73,7 @@ export interface RunningService {
   stop?(): Promise<unknown>;
 }
 
-export interface Service<Settings extends z.ZodObject = z.ZodObject> {
+export interface Service<Settings extends z.ZodObject = z.ZodObject, Attributes = unknown> {
   /** Lower case with hyphens, as its folder is named. */
   readonly name: string;
   /**
@@ -76,7 +83,9 @@ export interface Service<Settings extends z.ZodObject = z.ZodObject> {
   readonly settings: Settings;
   /** Applied at start, in order. Prefix table names with the service's name. */
   readonly migrations?: readonly Migration[];
-  start(context: ServiceContext<z.output<Settings>>): RunningService | Promise<RunningService>;
+  /** Set it if the service has accounts. They are then managed with `soapstone account`. */
+  readonly accounts?: AccountPolicy<Attributes>;
+  start(context: ServiceContext<z.output<Settings>, Attributes>): RunningService | Promise<RunningService>;
   readonly sandbox?: {
     /** Defaults that hold only in the sandbox. */
     readonly settings?: Partial<NoInfer<z.input<Settings>>>;
@@ -105,7 +114,9 @@ export interface Service<Settings extends z.ZodObject = z.ZodObject> {
  * });
  * ```
  */
-export function defineService<Settings extends z.ZodObject>(service: Service<Settings>): Service {
+export function defineService<Settings extends z.ZodObject, Attributes>(
+  service: Service<Settings, Attributes>,
+): Service {
   return service;
 }
 

@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import type { Sandbox } from '../services/sandbox.js';
+import type { Service, ServiceContext } from '../services/service.js';
+import { Accounts, type AccountStorage } from '../store/accounts/accounts.js';
+import { databaseNonces } from '../store/accounts/nonces.js';
+
+/** A service's share of the account and nonce stores. */
+export function callerStores(
+  { name, accounts = { attributes: z.strictObject({}) } }: Service,
+  storage: AccountStorage,
+): Pick<ServiceContext, 'accounts' | 'nonces'> {
+  return {
+    accounts: new Accounts(name, accounts, storage),
+    nonces: databaseNonces(name, storage.database, storage.clock),
+  };
+}
+
+/** Gives identities their accounts. Each start restores the secrets that sandbox.json lists, and leaves the rest. */
+export async function seedAccounts(service: Service, accounts: Accounts, sandbox: Sandbox): Promise<void> {
+  for (const [identity, { username, subject, account }] of Object.entries(service.sandbox?.identities ?? {})) {
+    if (!account) continue;
+    const name = username ?? identity;
+    const existing = await accounts.find(name);
+    const own = subject === undefined ? [] : [sandbox.credential(identity).certificate];
+    const secrets = {
+      password: username === undefined ? undefined : sandbox.login(identity).password,
+      certificates: [...own, ...(existing?.certificates ?? [])],
+    };
+    if (existing) await accounts.update(name, secrets, { actor: 'system' });
+    else await accounts.create(name, { ...secrets, attributes: account }, { actor: 'system' });
+  }
+}
