@@ -42,7 +42,9 @@ describe('parseXml', () => {
   ];
   for (const [what, source, code, message] of refusals) {
     it(`refuses ${what}`, () => {
-      expect(() => parseXml(source)).to.throw(XmlError, message).with.property('code', code);
+      expect(() => parseXml(source))
+        .to.throw(XmlError, message)
+        .with.property('code', code);
     });
   }
 

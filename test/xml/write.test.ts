@@ -24,7 +24,9 @@ describe('writing XML', () => {
   });
 
   it('cuts an element out as written, with the namespaces that it inherits', () => {
-    const { root } = parseXml(`<r xmlns="urn:d" xmlns:p="urn:p" xmlns:q="urn:old"><p:a  xmlns:q='urn:q'>&#65;</p:a></r>`);
+    const { root } = parseXml(
+      `<r xmlns="urn:d" xmlns:p="urn:p" xmlns:q="urn:old"><p:a  xmlns:q='urn:q'>&#65;</p:a></r>`,
+    );
     expect(standaloneXml(childElements(root)[0])).to.equal(
       `<p:a xmlns="urn:d" xmlns:p="urn:p"  xmlns:q='urn:q'>&#65;</p:a>`,
     );

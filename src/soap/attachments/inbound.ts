@@ -57,11 +57,12 @@ export class InboundAttachments implements AttachmentSource {
     throw new RequestError('malformed', `The MIME message has no root part '${excerpt(start)}'.`);
   }
 
-  async readAll(): Promise<void> {
+  /** Reads the remaining parts. Pass `inMemory` while the sender is unknown, to keep them off the disk. */
+  async readAll({ inMemory = false }: { inMemory?: boolean } = {}): Promise<void> {
     const { reader } = this;
     this.reader = undefined;
     for (let part = await reader?.nextPart(); part; part = await reader?.nextPart()) {
-      await this.keep(part, this.options.spool);
+      await this.keep(part, inMemory ? undefined : this.options.spool);
     }
   }
 

@@ -53,7 +53,10 @@ export type Client<Ops extends Operations> = {
 };
 
 /** A typed client. A call rejects with a `SoapFault` (the generated class, if declared) or with a `CallError`. */
-export function createClient<Ops extends Operations>(service: ServiceDescriptor<Ops>, options: ClientOptions): Client<Ops> {
+export function createClient<Ops extends Operations>(
+  service: ServiceDescriptor<Ops>,
+  options: ClientOptions,
+): Client<Ops> {
   const { interceptors = [], limits, timeoutMs = DEFAULT_TIMEOUT_MS, validate = true } = options;
   const url = new URL(options.url);
   const transport = options.transport ?? httpTransport(options.tls);
@@ -68,7 +71,9 @@ export function createClient<Ops extends Operations>(service: ServiceDescriptor<
       if (validate) validateOutgoing(message, input, schemaOf(service));
       return message;
     } catch (cause) {
-      throw new CallError('invalid-request', `The request is against the contract. ${asError(cause).message}`, { cause });
+      throw new CallError('invalid-request', `The request is against the contract. ${asError(cause).message}`, {
+        cause,
+      });
     }
   }
 
@@ -95,7 +100,9 @@ export function createClient<Ops extends Operations>(service: ServiceDescriptor<
       return read(operation, await send({ url, message, soapAction: operation.soapAction, httpHeaders }), call);
     } catch (cause) {
       if (!(cause instanceof RequestError)) throw cause;
-      throw new CallError('invalid-reply', `The reply was refused. ${cause.options.privateReason ?? cause.message}`, { cause });
+      throw new CallError('invalid-reply', `The reply was refused. ${cause.options.privateReason ?? cause.message}`, {
+        cause,
+      });
     }
   }
 

@@ -17,12 +17,14 @@ export function httpTransport({ fingerprint, ...tls }: TlsOptions = {}): Transpo
     keepAlive: true,
     // Below the five seconds after which common servers drop an idle connection.
     timeout: 4000,
-    checkServerIdentity: (host, certificate) => checkServerIdentity(host, certificate) ?? checkPin(certificate, fingerprint),
+    checkServerIdentity: (host, certificate) =>
+      checkServerIdentity(host, certificate) ?? checkPin(certificate, fingerprint),
   });
   return ({ url, headers, body, signal }) =>
     new Promise((resolve, reject) => {
       const options = { method: 'POST', headers: { ...headers, 'content-length': sizeOf(body) }, signal };
-      const request = url.protocol === 'https:' ? secureRequest(url, { ...options, agent }) : plainRequest(url, options);
+      const request =
+        url.protocol === 'https:' ? secureRequest(url, { ...options, agent }) : plainRequest(url, options);
       request.on('error', reject).on('response', (response: IncomingMessage) => {
         resolve({ status: response.statusCode ?? 0, headers: response.headers, body: response });
       });

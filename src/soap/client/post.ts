@@ -57,7 +57,10 @@ export async function postMessage(request: ClientRequest, options: PostOptions):
   }
 }
 
-async function readResponse({ status, headers, body }: TransportResponse, { limits }: PostOptions): Promise<ClientResponse> {
+async function readResponse(
+  { status, headers, body }: TransportResponse,
+  { limits }: PostOptions,
+): Promise<ClientResponse> {
   const succeeded = status >= 200 && status < 300;
   const source = body[Symbol.asyncIterator]();
   try {

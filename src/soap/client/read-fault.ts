@@ -40,7 +40,8 @@ export function readFault(
   for (const entry of entries) {
     const declared = faults.find((candidate) => isNamed(entry, candidate.detail.namespace, candidate.detail.name));
     try {
-      if (declared) return declared.create(reason, declared.detail.read(entry, attachments), options);
+      // The binding layer cannot name the class that every generated fault extends.
+      if (declared) return declared.create(reason, declared.detail.read(entry, attachments), options) as SoapFault;
     } catch {
       // A detail that is against the contract must not hide the fault itself.
     }

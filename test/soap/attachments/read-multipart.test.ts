@@ -31,7 +31,9 @@ describe('MultipartReader', () => {
     const unit = fc.constantFrom('\r\n', '\r', '\n', '--', '\r\n--Bx', '\r\n--B-x', '\n--x', '=', 'a', '\xff', '\0');
     const parts = fc.array(fc.tuple(fc.constantFrom(...Object.keys(encoders)), fc.string({ unit })), { minLength: 1 });
     const property = fc.asyncProperty(parts, fc.integer({ min: 1, max: 40 }), async (sent, chunkLength) => {
-      const body = sent.map(([name, text]) => `--B\r\nContent-Transfer-Encoding: ${name}\r\n\r\n${encoders[name](text)}\r\n`);
+      const body = sent.map(
+        ([name, text]) => `--B\r\nContent-Transfer-Encoding: ${name}\r\n\r\n${encoders[name](text)}\r\n`,
+      );
       const received = await read(`${body.join('')}--B--`, chunkLength);
       expect(received.map(({ content }) => content)).to.eql(sent.map(([, text]) => text));
     });
@@ -56,7 +58,11 @@ describe('MultipartReader', () => {
     ['an endless preamble', 'x'.repeat(70_000), 'does not start with its boundary'],
     ['an endless epilogue', `--B--${'x'.repeat(70_000)}`, 'goes on after'],
     ['broken base64', '--B\r\nContent-Transfer-Encoding: base64\r\n\r\nAA=A\r\n--B--', 'not valid base64'],
-    ['an unknown encoding', '--B\r\nContent-Transfer-Encoding: uuencode\r\n\r\n\r\n--B--', "'uuencode' is not supported"],
+    [
+      'an unknown encoding',
+      '--B\r\nContent-Transfer-Encoding: uuencode\r\n\r\n\r\n--B--',
+      "'uuencode' is not supported",
+    ],
   ];
   for (const [what, text, message] of refusals) {
     it(`refuses ${what}`, async () => {
