@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { exchangeMigrations } from '../exchange/tables.js';
 import type { Clock } from '../security/clock.js';
 import type { ServiceContext } from '../services/service.js';
 import { accountMigrations } from '../store/accounts/tables.js';
@@ -19,6 +20,7 @@ const SHARED_MIGRATIONS: Migrations = {
   accounts: accountMigrations,
   jobs: jobMigrations,
   blobs: blobMigrations,
+  exchange: exchangeMigrations,
 };
 
 /** Opens the database, brings it up to date, and builds what rests on it. The caller closes the database. */

@@ -5,6 +5,9 @@ import type { Driver, Sql } from './database.js';
 import { errorCode } from './error-code.js';
 
 const CONFLICTS = new Set(['40001', '40P01']);
+// A lost race to insert is not always reported as a conflict. The next attempt sees the row that won.
+const UNIQUE_VIOLATION = '23505';
+const MAX_DUPLICATES = 3;
 const MAX_ATTEMPTS = 40;
 const MAX_PAUSE_MS = 250;
 
@@ -24,11 +27,13 @@ export async function openPostgres(url: string): Promise<Driver> {
     reader,
     close,
     async write(work) {
-      for (let attempt = 1; ; attempt++) {
+      for (let attempt = 1, duplicates = 0; ; attempt++) {
         try {
           return await writer.transaction((sql) => runToCommit(sql, work));
         } catch (error) {
-          if (!CONFLICTS.has(errorCode(error)) || attempt === MAX_ATTEMPTS) throw error;
+          const code = errorCode(error);
+          const raced = code === UNIQUE_VIOLATION && ++duplicates <= MAX_DUPLICATES;
+          if (!(raced || CONFLICTS.has(code)) || attempt === MAX_ATTEMPTS) throw error;
           await setTimeout(Math.random() * Math.min(2 ** attempt, MAX_PAUSE_MS));
         }
       }
