@@ -9,9 +9,11 @@ const XPATH_MS = 5000;
 /** The work that all signatures of one document may cause, so that a small message cannot cost much. */
 export class Budget {
   private characters: number;
-  private xpathMs = XPATH_MS;
 
-  constructor(document: XmlDocument) {
+  constructor(
+    document: XmlDocument,
+    private xpathMs: number = XPATH_MS,
+  ) {
     this.characters = BASE_CHARACTERS + CHARACTERS_PER_CHARACTER * document.text.length;
   }
 

@@ -1,5 +1,7 @@
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { childElements, type XmlDocument, type XmlElement } from '../../xml/tree.js';
 import type { DigestOptions, ReferenceJob, ReferenceResult } from './references.js';
@@ -60,7 +62,12 @@ async function ask(request: WorkerRequest): Promise<ReferenceResult<number>[][]>
 function startWorker(): Worker {
   if (!import.meta.url.endsWith('.ts')) return new Worker(new URL('./worker.js', import.meta.url), { execArgv: [] });
   // Run from source: Node 20 does not pass the TypeScript loader on to a worker.
-  const [loader, entry] = [import.meta.resolve('tsx/esm/api'), new URL('./worker.ts', import.meta.url)];
+  const loader = pathToFileURL(
+    createRequire(import.meta.url)
+      .resolve('tsx/esm/api')
+      .replace(/cjs$/, 'mjs'),
+  );
+  const entry = new URL('./worker.ts', import.meta.url);
   const bootstrap = `import(${JSON.stringify(loader)}).then((tsx) => (tsx.register(), import(${JSON.stringify(entry)})))`;
   return new Worker(bootstrap, { eval: true, execArgv: [] });
 }

@@ -104,8 +104,15 @@ export async function inspectSignatures(
     const references = [...draft.references, ...(results[index] ?? [])].sort(
       (a, b) => a.element.start - b.element.start,
     );
-    const problems = references.flatMap((reference) => problemsOf(reference, options.algorithms ?? {}));
-    return { ...draft, references, problems: [...draft.problems, ...problems] };
+    const problems = [
+      ...draft.problems,
+      ...references.flatMap((reference) => problemsOf(reference, options.algorithms ?? {})),
+    ];
+    return {
+      ...draft,
+      references,
+      problems: [...new Map(problems.map((problem) => [problem.message, problem])).values()],
+    };
   });
 }
 

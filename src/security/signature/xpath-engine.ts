@@ -30,6 +30,8 @@ export interface Picked {
 }
 
 const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
+const STRING_OR_SELF_STEP =
+  /'[^']*'|"[^"]*"|(self\s*::\s*(?:\*|[\p{L}\p{N}_.-]+(?::(?:\*|[\p{L}\p{N}_.-]+))?)(?![\p{L}\p{N}_.:-]|\s*\())/gu;
 const require = createRequire(import.meta.url);
 
 /** Loads the libraries. It is apart from their use, which may be cut off at any point. */
@@ -64,6 +66,8 @@ class XPathEngine {
   filter(xpath: XmlElement): Picked {
     const axis = this.library.parse('namespace::*');
     const namespaces = [...this.copies.values()].flatMap((node) => axis.evaluateNodeSet({ node }).toUnsortedArray());
+    // The library leaves a namespace node without its parent.
+    for (const node of namespaces) Object.assign(node, { parentNode: node.ownerElement });
     return this.evaluating(xpath, (expression, options) =>
       this.picked(
         [...this.ours.keys(), ...namespaces].filter((node) => expression.evaluateBoolean({ ...options, node })),
@@ -76,6 +80,7 @@ class XPathEngine {
     run: (expression: ReturnType<XPathLibrary['parse']>, options: object) => Picked,
   ): Picked {
     const functions = new Map<string, unknown>([
+      ['is-element', ({ contextNode }: { contextNode: DomNode }) => contextNode.nodeType === this.dom.ELEMENT_NODE],
       ['here', () => this.copies.get(xpath) ?? []],
       ['id', (_context: unknown, ids: { stringValue(): string }) => this.byIds(ids.stringValue())],
     ]);
@@ -93,7 +98,11 @@ class XPathEngine {
         size: 1,
         isHtml: false,
       };
-      return run(this.library.parse(expression), options);
+      // The library lets a name on the self axes match attributes and namespaces, which XPath does not.
+      const corrected = expression.replace(STRING_OR_SELF_STEP, (match, step?: string) =>
+        step ? `${step}[is-element()]` : match,
+      );
+      return run(this.library.parse(corrected), options);
     } catch (error) {
       if (error instanceof SignatureError) throw error;
       throw new SignatureError('malformed', `The XPath expression '${excerpt(expression)}' cannot be evaluated.`);
