@@ -85,7 +85,8 @@ export function addressingHeaders(values: {
 
 /** The value of a header such as `MessageID`. */
 export function addressingValue(envelope: Envelope, name: string): string | undefined {
-  const block = headerBlock(envelope, name, textOf);
+  // zeep makes up a new MessageID for each copy of its headers.
+  const block = headerBlock(envelope, name, name === 'MessageID' ? () => '' : textOf);
   const value = block && textOf(block).trim();
   if (value === undefined || value.length <= MAX_VALUE_LENGTH) return value;
   throw invalid(name, `wsa:${name} exceeds the limit of ${MAX_VALUE_LENGTH} characters.`);

@@ -76,10 +76,10 @@ export function unwrapKey(encryptedKey: XmlElement, cipher: Cipher, { privateKey
 function unwrapOaep(method: XmlElement, wrapped: Buffer, privateKey: KeyObject): Buffer | undefined {
   const parts = [new Markup(standaloneXml(method)), cipherData(wrapped)];
   const keyInfo = xml`<KeyInfo xmlns="${DSIG}"><xenc:EncryptedKey xmlns:xenc="${XENC}">${parts}</xenc:EncryptedKey></KeyInfo>`;
-  // Its declarations ask for a key in PEM and promise a string, but it takes a KeyObject and returns bytes.
-  const unwrap = xmlEncryption.decryptKeyInfo as unknown as (keyInfo: string, options: { key: KeyObject }) => Buffer;
+  const key = privateKey.export({ type: 'pkcs8', format: 'pem' });
   try {
-    return unwrap(keyInfo.text, { key: privateKey });
+    // Its declarations promise a string, but it returns bytes.
+    return xmlEncryption.decryptKeyInfo(keyInfo.text, { key }) as unknown as Buffer;
   } catch {
     return undefined;
   }

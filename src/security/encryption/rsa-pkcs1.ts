@@ -9,22 +9,39 @@ const rejectionSecrets = new WeakMap<KeyObject, Buffer>();
  * exactly as it treats a well-padded wrong key, or it becomes Bleichenbacher's oracle.
  */
 export function unwrapPkcs1(wrapped: Uint8Array, privateKey: KeyObject, keyBytes: number): Buffer {
+  return decrypt(wrapped, privateKey, keyBytes);
+}
+
+/** Like {@link unwrapPkcs1}, for a message of any length. The length of a substitute is unpredictable too. */
+export function decryptPkcs1(encrypted: Uint8Array, privateKey: KeyObject): Buffer {
+  return decrypt(encrypted, privateKey, undefined);
+}
+
+function decrypt(encrypted: Uint8Array, privateKey: KeyObject, expected: number | undefined): Buffer {
   const size = Math.ceil((privateKey.asymmetricKeyDetails?.modulusLength ?? 0) / 8);
-  if (size < keyBytes + MIN_PADDING_BYTES) throw new TypeError('Unwrapping needs an RSA key of a usual size.');
+  const longest = size - MIN_PADDING_BYTES;
+  if (longest < (expected ?? 0)) throw new TypeError('Decryption needs an RSA key of a usual size.');
   // Leading zeros do not change the number, so they must not change the substitute either.
-  const number = wrapped.length < size ? Buffer.concat([Buffer.alloc(size - wrapped.length), wrapped]) : wrapped;
-  const key = Buffer.from(hkdfSync('sha256', rejectionSecret(privateKey), number, 'implicit rejection', keyBytes));
+  const number = Buffer.concat([Buffer.alloc(Math.max(0, size - encrypted.length)), encrypted]);
+  const result = Buffer.from(hkdfSync('sha256', rejectionSecret(privateKey), number, `length ${expected}`, size));
+  const substituteLength = expected ?? result.readUInt32BE(0) % (longest + 1);
   const block = rawDecrypt(number, privateKey) ?? Buffer.alloc(size);
 
-  // 00 02, bytes other than zero, 00, the key. No branch or index depends on the block.
-  const separator = size - keyBytes - 1;
-  let wrong = block.readUInt8(0) | (block.readUInt8(1) ^ 2) | block.readUInt8(separator);
-  for (let index = 2; index < separator; index++) wrong |= ((block.readUInt8(index) - 1) >> 8) & 1;
-  const keep = ((wrong - 1) >> 8) & 0xff;
-  for (let index = 0; index < keyBytes; index++) {
-    key[index] = (block.readUInt8(separator + 1 + index) & keep) | (key.readUInt8(index) & ~keep);
+  // 00 02, at least eight bytes other than zero, 00, the message. No branch depends on the block.
+  let separator = 0;
+  for (let index = 2; index < size; index++) separator |= index & ifZero(block.readUInt8(index) | separator);
+  const length = size - 1 - separator;
+  const wrongLength = expected === undefined ? (longest - length) >>> 31 : length ^ expected;
+  const keep = ifZero(block.readUInt8(0) | (block.readUInt8(1) ^ 2) | wrongLength);
+  for (let index = 0; index < size; index++) {
+    result[index] = (block.readUInt8(index) & keep) | (result.readUInt8(index) & ~keep);
   }
-  return key;
+  return result.subarray(size - ((length & keep) | (substituteLength & ~keep)));
+}
+
+/** All bits set for zero, and none for a positive number. */
+function ifZero(value: number): number {
+  return (value - 1) >> 31;
 }
 
 // It fails only for a number that is not below the modulus, which anybody can see.

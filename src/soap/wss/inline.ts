@@ -16,7 +16,7 @@ export async function inlineEnvelope(
   const { root, text } = envelope.document;
   const includes = attachments.xop ? findIncludes(root) : [];
   if (includes.length === 0) return envelope;
-  await attachments.readAll();
+  await attachments.readAll({ inMemory: true });
   const edits: SourceEdit[] = [];
   let size = text.length;
   for (const include of includes) {
