@@ -7,6 +7,7 @@ import { type Command, Option } from 'commander';
 import type { OpenApiOperation } from '../admin/openapi.js';
 import { fromText, type JsonSchema, typeOf } from '../api/json-schema.js';
 import { errorCode } from '../store/error-code.js';
+import { decodeText } from '../store/files.js';
 import type { AdminClient } from './admin-client.js';
 import { CommandError } from './command-error.js';
 
@@ -22,7 +23,6 @@ export function defineOperation(
   client: AdminClient,
 ): void {
   const pathNames = [...operation.path.matchAll(/\{(\w+)\}/g)].map(([, name = '']) => name);
-  command.description(operation.summary);
   for (const name of pathNames) {
     command.argument(`<${kebab(name)}>`, operation.parameters.find((one) => one.name === name)?.schema.description);
   }
@@ -113,11 +113,9 @@ async function readJsonFlag({ json: inline, jsonFile }: Flags): Promise<object> 
 async function readText(file: string): Promise<string> {
   const bytes = await readInput(file);
   try {
-    return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8', { fatal: true })
-      .decode(bytes)
-      .replace(/\r?\n$/, '');
+    return decodeText(bytes).replace(/\r?\n$/, '');
   } catch {
-    throw new CommandError(`${file} is not text in UTF-8.`, 2);
+    throw new CommandError(`${file} is not text in UTF-8 or UTF-16.`, 2);
   }
 }
 

@@ -30,7 +30,7 @@ export async function runAdminCommand(words: string[]): Promise<void> {
   const program = withConnectionFlags(new Command('soapstone'))
     .exitOverride()
     .configureHelp({ showGlobalOptions: true });
-  const { operands, unknown } = program.parseOptions(words);
+  const { operands } = program.parseOptions(words);
   let client: AdminClient;
   let document: OpenApiDocument;
   try {
@@ -45,10 +45,12 @@ export async function runAdminCommand(words: string[]): Promise<void> {
   for (const [path, methods] of Object.entries(document.paths)) {
     for (const [method, operation] of Object.entries(methods)) {
       const command = operation['x-command'].split(' ').reduce(subcommand, program);
+      command.description(operation.summary);
+      if (!operands.includes(command.name())) continue;
       defineOperation(command, { path, method: method.toUpperCase(), ...operation }, client);
     }
   }
-  await program.parseAsync([...operands, ...unknown], { from: 'user' });
+  await program.parseAsync(words, { from: 'user' });
 }
 
 function subcommand(parent: Command, name: string): Command {

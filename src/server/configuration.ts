@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import type { z } from 'zod';
 import { describeIssues, fromText, type JsonSchema, jsonSchemaOf } from '../api/json-schema.js';
 import type { Service } from '../services/service.js';
+import { decodeText } from '../store/files.js';
 import { type ServerSettings, serverSettings } from './settings.js';
 import { blaming, StartError } from './start-error.js';
 
@@ -84,7 +85,7 @@ export async function loadConfiguration(
 
 function readJson(file: string): Promise<Tree> {
   return blaming(`The configuration file ${file}`, async () => {
-    const text = new TextDecoder().decode(await readFile(file));
+    const text = decodeText(await readFile(file));
     let content: unknown;
     try {
       content = JSON.parse(text);

@@ -129,7 +129,7 @@ async function assemble(
     concurrency: settings.jobs.concurrency,
     leaseMs: settings.jobs.leaseSeconds * 1000,
   });
-  onStop(() => worker.stop());
+  onStop(() => worker.stop(graceMs));
   if (pki) for (const service of services) await service.seed?.(pki.sandbox);
 
   const listenDns = services.find(({ listeners }) => listeners?.dns)?.listeners?.dns;
@@ -185,7 +185,7 @@ function readinessOf({ database }: Store, services: readonly StartedService[]): 
   const ofServices = services.flatMap(({ definition, readiness = {} }) =>
     Object.entries(readiness).map(([name, check]) => [`${definition.name}.${name}`, check] as const),
   );
-  return { database: async () => database.sql('migrations').first('name'), ...Object.fromEntries(ofServices) };
+  return { database: async () => database.sql('migrations').first<unknown>('name'), ...Object.fromEntries(ofServices) };
 }
 
 async function openAdmin(

@@ -75,7 +75,7 @@ export const serverSettings = z.strictObject({
     .strictObject({
       enabled: z.boolean().default(true),
       concurrency: z.int().min(1).max(256).default(8),
-      leaseSeconds: z.number().min(1).default(30),
+      leaseSeconds: z.int().min(1).default(30),
     })
     .prefault({}),
   validateReplies: z.boolean().optional(),

@@ -49,7 +49,7 @@ export interface ServiceContext<Settings = unknown, Attributes = unknown> {
   readonly sandbox: Sandbox | undefined;
 }
 
-/** A socket of a service's own. The server binds it once every service has started, and closes it first. */
+/** A socket of a service's own. The server binds it once every service has started, and closes it before `stop`. */
 export type ExtraListener = (address: {
   host: string;
   port: number;
@@ -92,7 +92,7 @@ export interface Service<Settings extends z.ZodObject = z.ZodObject, Attributes 
     /** By their names in sandbox.json. */
     readonly identities?: Readonly<Record<string, SandboxIdentity>>;
     /** A shell command to paste, printed after start. See `curlExample`. */
-    example?(info: SandboxInfo): string;
+    example?(this: void, info: SandboxInfo): string;
   };
 }
 

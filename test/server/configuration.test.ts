@@ -6,7 +6,7 @@ import { temporaryFolder } from '../support/folders.js';
 import { notes } from '../support/notes-service.js';
 import { rejection } from '../support/rejection.js';
 
-function fileWith(text: string) {
+function fileWith(text: string | Buffer) {
   const path = join(temporaryFolder(), 'soapstone.json');
   writeFileSync(path, text);
   return path;
@@ -29,6 +29,11 @@ describe('the configuration', () => {
     expect([settings.port, settings.admin.port, settings.admin.host, settings.dns.port]).to.eql([3, 2, '::1', 1]);
     expect(settings.proxy.addresses).to.eql(['10.0.0.0/8', '::1']);
     expect(enabled[0].settings).to.eql({ greeting: 'Hello', pageSize: 5, files: [] });
+  });
+
+  it('reads a file in UTF-16', async () => {
+    const config = fileWith(Buffer.from('\uFEFF{ "note-pad": { "greeting": "Dobrý den" } }', 'utf16le'));
+    expect((await load({ config })).enabled[0].settings.greeting).to.equal('Dobrý den');
   });
 
   it('takes the paths in a file as relative to it', async () => {

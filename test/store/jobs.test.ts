@@ -27,7 +27,7 @@ describe('background jobs', () => {
     [jobs, now, workers, done] = [new Jobs(clock), Date.parse('2030-01-01T00:30:00Z'), [], []];
   });
   afterEach(async () => {
-    await Promise.all(workers.map((worker) => worker.stop()));
+    await Promise.all(workers.map((worker) => worker.stop(MINUTE)));
     await database.close();
   });
 
@@ -107,8 +107,18 @@ describe('background jobs', () => {
     worker.start();
     await enqueue('a');
     await started;
-    await worker.stop();
+    await worker.stop(MINUTE);
     expect((await rows())[0]).to.include({ state: 'pending', attempts: 0, lease: null, run_at: now });
+  });
+
+  it('cannot hold up a shutdown for ever', async () => {
+    let onStart;
+    const started = new Promise((resolve) => (onStart = resolve));
+    (await node(() => new Promise(() => onStart()))).start();
+    await enqueue('a');
+    await started;
+    await workers.pop().stop(0);
+    expect((await rows())[0].lease).to.be.a('string');
   });
 
   it('run a schedule once per cluster, make up for missed runs once, and keep a changed expression', async () => {

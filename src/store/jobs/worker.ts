@@ -66,13 +66,14 @@ export class Worker {
     }
   }
 
-  /** Tells the running jobs to end, and waits for them. One that fails for this reason loses no attempt. */
-  async stop(): Promise<void> {
+  /** Tells the running jobs to end, and waits so long for them. One that fails for this reason loses no attempt. */
+  async stop(graceMs: number): Promise<void> {
     this.options.jobs.off('change', this.wake);
     this.stopping.abort(new Error('The server is stopping'));
-    for (const timer of this.timers) clearInterval(timer);
     await this.lastRound;
-    await Promise.all(this.running.values());
+    const overdue = new Promise((resolve) => this.timers.push(setTimeout(resolve, graceMs)));
+    await Promise.race([Promise.all(this.running.values()), overdue]);
+    for (const timer of this.timers) clearTimeout(timer);
   }
 
   private every(milliseconds: number, action: () => unknown): void {
