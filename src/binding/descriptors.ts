@@ -13,6 +13,8 @@ export interface AtomicDescriptor {
   readonly restricts: string;
   readonly whiteSpace?: WhiteSpace;
   readonly values?: readonly string[];
+  /** For numbers and booleans: a regular expression (`v` flag) that picks among spellings such as `7` and `007`. */
+  readonly pattern?: string;
 }
 
 export interface ListDescriptor {

@@ -77,7 +77,7 @@ export class Writers {
     const content = type.mixed ? this.content.mixed(type.mixed) : this.content.sequence(type.sequence ?? []);
     return (source, output, start, end) => {
       if (++output.depth > MAX_DEPTH) throw new Mismatch(`the value is circular or over ${MAX_DEPTH} levels deep.`);
-      const tag = start + attributes(source, output) + output.takeDeclarations();
+      const tag = startTag(start, attributes(source, output), output);
       const children = content(source, output);
       output.depth--;
       return children === '' ? `${tag}/>` : `${tag}>${children}${end}`;
@@ -88,7 +88,7 @@ export class Writers {
     const content = property('value', this.text(value));
     const write: WriteType = (source, output, start, end) => {
       const text = content(source, output);
-      return `${start}${attributes(source, output)}${output.takeDeclarations()}>${text}${end}`;
+      return `${startTag(start, attributes(source, output), output)}>${text}${end}`;
     };
     const label = type.attributes?.find(({ attribute }) =>
       isNamed(this.types.qName(attribute), XMIME_NAMESPACE, 'contentType'),
@@ -109,6 +109,11 @@ export class Writers {
     }
     return concatenate(writers);
   }
+}
+
+// The attributes are written first, because their values may need declarations.
+function startTag(start: string, attributes: string, output: Output): string {
+  return start + output.takeDeclarations() + attributes;
 }
 
 /** Makes `xmime:contentType` and the content's own media type agree. The attribute wins. */

@@ -3,6 +3,8 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../server/version.js';
 import { adminCommand, runAdminCommand } from './admin.js';
 import { CommandError } from './command-error.js';
+import { generateCommand } from './generate.js';
+import { mockCommand } from './mock.js';
 import { serveCommand } from './serve.js';
 import { signCommand } from './sign.js';
 import { verifyCommand } from './verify.js';
@@ -11,6 +13,8 @@ import { verifyCommand } from './verify.js';
 // prettier-ignore
 const commands = [
   serveCommand(),
+  generateCommand(),
+  mockCommand(),
   verifyCommand(),
   signCommand(),
   adminCommand(),

@@ -32,7 +32,7 @@ export function describeContract(contract: Contract, Fault: FaultBase): Contract
   const services = contract.services.map((service) =>
     defineService(serviceDefinition(service, { codec, faultClass }), {
       contract: contract.documents,
-      schema: service.schema,
+      schema: { entry: service.schema.entry, documents: service.schema.documents },
     }),
   );
   return { services, codecOf: codec };

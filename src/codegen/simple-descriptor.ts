@@ -2,6 +2,7 @@ import type { AtomicDescriptor, SimpleDescriptor, TypeReference } from '../bindi
 import { BUILT_INS } from '../binding/scalars.js';
 import { normalize } from '../binding/simple.js';
 import type { SimpleType } from '../contract/model.js';
+import { patternSource } from '../contract/pattern.js';
 
 export function simpleDescriptor(type: SimpleType, reference: (type: SimpleType) => TypeReference): SimpleDescriptor {
   if (type.item) return { list: reference(type.item) };
@@ -18,7 +19,9 @@ function atomic({ builtIn: restricts, facets }: SimpleType): AtomicDescriptor {
   else if (listed?.every((value) => /^[+-]?\d+$/.test(value)) && /^(number|bigint)$/.test(builtIn?.type ?? '')) {
     values = listed.map((value) => String(builtIn?.type === 'number' ? Number(value) : BigInt(value)));
   }
-  return { restricts, whiteSpace, values: values && [...new Set(values)] };
+  const isRespelled = /^(number|bigint|boolean)$/.test(builtIn?.type ?? '');
+  const pattern = isRespelled && facets.patterns ? patternSource(facets.patterns) : undefined;
+  return { restricts, whiteSpace, values: values && [...new Set(values)], pattern };
 }
 
 /** A union's value is its text, because the same text may mean something else to each member. */

@@ -59,7 +59,7 @@ export class TypeTableBuilder {
     const key = this.names.get(type);
     if (key) return key;
     const descriptor = simpleDescriptor(type, (item) => this.reference(item));
-    return 'restricts' in descriptor && !descriptor.values && !descriptor.whiteSpace
+    return 'restricts' in descriptor && !(descriptor.values ?? descriptor.whiteSpace ?? descriptor.pattern)
       ? descriptor.restricts
       : descriptor;
   }

@@ -2,6 +2,7 @@ import type { NamespaceConstraint, WhiteSpace } from '../binding/descriptors.js'
 import type { ContractDocuments, SoapVersion } from '../binding/service.js';
 import type { SchemaSources } from '../xml/schema.js';
 import type { QName } from '../xml/tree.js';
+import type { Source } from './errors.js';
 
 // References are resolved, so the model is a graph with cycles. A component is the same object wherever it is used.
 
@@ -103,6 +104,11 @@ export interface Components {
   readonly prefixes: ReadonlyMap<string, readonly string[]>;
 }
 
+export interface ContractSchema extends SchemaSources {
+  /** Where each document starts in the file that it came from, by path. */
+  readonly origins: ReadonlyMap<string, Source>;
+}
+
 export interface Part {
   readonly name: string;
   readonly element: Element;
@@ -138,7 +144,7 @@ export interface Service extends Documented {
   readonly ports: readonly string[];
   readonly mtom: boolean;
   readonly operations: readonly Operation[];
-  readonly schema: SchemaSources;
+  readonly schema: ContractSchema;
 }
 
 export interface Contract extends Components {
@@ -154,5 +160,5 @@ export interface SchemaFile extends Components {
   readonly path: string;
   /** Whether its own namespace has a global element. */
   readonly hasElements: boolean;
-  readonly schema: SchemaSources;
+  readonly schema: ContractSchema;
 }

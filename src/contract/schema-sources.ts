@@ -1,8 +1,8 @@
-import type { SchemaSources } from '../xml/schema.js';
 import { childElements, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
 import { editSource, escapeAttribute, standaloneXml, type SourceEdit } from '../xml/write.js';
 import type { DocumentSet, SchemaDocument } from './document-set.js';
-import { setAttribute, token, xsdChildren } from './nodes.js';
+import type { ContractSchema } from './model.js';
+import { setAttribute, sourceOf, token, xsdChildren } from './nodes.js';
 import { schemaText } from './supplied.js';
 import type { Declaration } from './symbols.js';
 
@@ -25,7 +25,7 @@ export function schemaSources(
   set: DocumentSet,
   omitted: readonly Declaration[],
   implied: readonly ImpliedElement[] = [],
-): SchemaSources {
+): ContractSchema {
   const pathOf = ({ file, root }: SchemaDocument): string =>
     root === file.root ? file.path : `${file.path}@${set.schemas.findIndex((each) => each.root === root) + 1}.xsd`;
   const namespaces = [...new Set([...set.schemas, ...implied].map(({ namespace }) => namespace))];
@@ -86,11 +86,16 @@ export function schemaSources(
     documents.set(heads.get(namespace) ?? '', schemaText(namespace, lines));
   }
   for (const schema of set.schemas) if (!documents.has(pathOf(schema))) documents.set(pathOf(schema), rewrite(schema));
-  return { entry: ENTRY, documents: Object.fromEntries(documents) };
+  const origins = set.schemas.map((schema) => {
+    const source = sourceOf(schema.root);
+    return [pathOf(schema), schema.root === schema.file.root ? { ...source, line: 1 } : source] as const;
+  });
+  return { entry: ENTRY, documents: Object.fromEntries(documents), origins: new Map(origins) };
 }
 
-function remove({ start, end }: XmlElement): SourceEdit {
-  return { start, end, markup: '' };
+/** Leaves the line breaks, so that the validator's line numbers stay true. */
+function remove({ document, start, end }: XmlElement): SourceEdit {
+  return { start, end, markup: document.text.slice(start, end).replace(/[^\n]+/g, '') };
 }
 
 const ALLOWED_ATTRIBUTES = new Map(

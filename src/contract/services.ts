@@ -1,11 +1,10 @@
 import type { SoapVersion } from '../binding/service.js';
-import type { SchemaSources } from '../xml/schema.js';
 import { childElements, expandedName, findElements, isNamed, type XmlElement } from '../xml/tree.js';
 import { definedName, Definitions, wsdlChildren } from './definitions.js';
 import type { DocumentSet } from './document-set.js';
 import { ContractError, describeAt } from './errors.js';
 import { PartElements, type Implied } from './implied-elements.js';
-import type { Element, Message, Operation, Service } from './model.js';
+import type { ContractSchema, Element, Message, Operation, Service } from './model.js';
 import { documentationOf, fail, required, sourceOf, token } from './nodes.js';
 import { OperationReader } from './operations.js';
 import type { SchemaReader } from './schema-reader.js';
@@ -120,7 +119,7 @@ function nameOf(bindings: Alike, all: readonly Alike[]): string {
 }
 
 /** The schema with a service's implied elements, which replace global elements of the same name that it never uses. */
-function schemaWith(implied: readonly Implied[], set: DocumentSet, symbols: Symbols, used: Element[]): SchemaSources {
+function schemaWith(implied: readonly Implied[], set: DocumentSet, symbols: Symbols, used: Element[]): ContractSchema {
   const references = set.schemas.flatMap((schema) => schema.references);
   const replaced = implied.flatMap(({ namespace, name, element, node }) => {
     const isUsed =
