@@ -4,7 +4,10 @@ import * as x509 from '@peculiar/asn1-x509';
 import { verifyAsn1Signature } from './algorithms.js';
 import { CertificateFormatError, derValues } from './certificate.js';
 import { Der, Tag } from './der.js';
-import { detailsOf, readExtensions, urlsOf } from './details.js';
+import { type CertificateDetails, detailsOf, readExtensions, urlsOf } from './details.js';
+
+/** What a list needs to know of a certificate. */
+export type Revocable = Pick<CertificateDetails, 'serial' | 'authority' | 'crlUrls'>;
 
 const TIME_TAGS = [0x17, 0x18];
 const CLOCK_SKEW_MS = 5 * 60 * 1000;
@@ -65,8 +68,8 @@ export class RevocationList {
     return signed;
   }
 
-  lists(certificate: X509Certificate): boolean {
-    return this.serials.has(detailsOf(certificate).serial);
+  lists({ serial }: Revocable): boolean {
+    return this.serials.has(serial);
   }
 
   isFresh(now: Date): boolean {
@@ -74,10 +77,9 @@ export class RevocationList {
   }
 
   /** Whether the certificate would be on this list if it were revoked: an authority may split its list. */
-  isCompleteFor(certificate: X509Certificate): boolean {
+  isCompleteFor({ authority, crlUrls }: Revocable): boolean {
     const { scope } = this;
     if (!scope) return true;
-    const { authority, crlUrls } = detailsOf(certificate);
     if (scope.onlySomeReasons || scope.onlyContainsAttributeCerts) return false;
     if (authority ? scope.onlyContainsUserCerts : scope.onlyContainsCACerts) return false;
     return !scope.distributionPoint || urlsOf(scope.distributionPoint).some((url) => crlUrls.includes(url));

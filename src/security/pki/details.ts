@@ -23,6 +23,8 @@ export interface CertificateDetails {
   readonly extendedKeyUsage: readonly string[] | undefined;
   readonly subjectKeyIdentifier: Buffer | undefined;
   readonly crlUrls: readonly string[];
+  /** The OIDs of its certificate policies. */
+  readonly policies: readonly string[];
   /** The OID of an extension that restricts the certificate in a way that we do not check. */
   readonly unsupportedExtension: string | undefined;
 }
@@ -69,6 +71,7 @@ function readDetails(body: Der): CertificateDetails {
   };
   const constraints = read(x509.id_ce_basicConstraints, x509.BasicConstraints);
   const keyIdentifier = extensions.get(x509.id_ce_subjectKeyIdentifier);
+  const policies = extensions.get(x509.id_ce_certificatePolicies);
   const points = read(x509.id_ce_cRLDistributionPoints, x509.CRLDistributionPoints) ?? [];
   return {
     version: (body.field(0)?.at(0).content[0] ?? 0) + 1,
@@ -82,6 +85,7 @@ function readDetails(body: Der): CertificateDetails {
     extendedKeyUsage: read(x509.id_ce_extKeyUsage, x509.ExtendedKeyUsage),
     subjectKeyIdentifier: keyIdentifier && new Der(keyIdentifier.value).content,
     crlUrls: [...points].flatMap((point) => urlsOf(point.distributionPoint)),
+    policies: policies ? new Der(policies.value).children.map((policy) => policy.at(0).oid) : [],
     unsupportedExtension: [...extensions].find(
       ([oid, { critical }]) => oid === x509.id_ce_nameConstraints || (critical && !UNDERSTOOD.has(oid)),
     )?.[0],

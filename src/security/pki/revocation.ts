@@ -1,6 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import type { Clock } from '../clock.js';
-import { readCrls, type RevocationList } from './crl.js';
+import { readCrls, type Revocable, type RevocationList } from './crl.js';
+import { Der, encodeUnsigned } from './der.js';
 import { detailsOf } from './details.js';
 import { TrustError } from './errors.js';
 import { quotedSubject } from './names.js';
@@ -49,13 +50,25 @@ export class RevocationChecker {
   }
 
   /** The issuer must be trusted and have signed the certificate, since the URLs that it names are fetched. */
-  async check(certificate: X509Certificate, issuer: X509Certificate): Promise<void> {
+  check(certificate: X509Certificate, issuer: X509Certificate): Promise<void> {
+    return this.consultLists(detailsOf(certificate), issuer, () => quotedSubject(certificate));
+  }
+
+  /** For an end-entity certificate known only by its serial number, so only the configured lists and URLs count. */
+  checkSerial(serialNumber: bigint, issuer: X509Certificate): Promise<void> {
+    const digits = serialNumber.toString(16);
+    const bytes = Buffer.from(digits.length % 2 ? `0${digits}` : digits, 'hex');
+    const serial = new Der(encodeUnsigned(bytes)).content.toString('hex');
+    return this.consultLists({ serial, authority: false, crlUrls: [] }, issuer, () => `with serial number ${digits}`);
+  }
+
+  private async consultLists(certificate: Revocable, issuer: X509Certificate, name: () => string): Promise<void> {
     const { mode, clock, urls = [], distributionPoints = true } = this.options;
     const settles = (lists: readonly RevocationList[]): boolean => {
       const own = lists.filter((list) => list.isIssuedBy(issuer));
       // A stale list still proves a revocation.
       if (own.some((list) => list.lists(certificate))) {
-        throw new TrustError('revoked', `The certificate ${quotedSubject(certificate)} is revoked.`);
+        throw new TrustError('revoked', `The certificate ${name()} is revoked.`);
       }
       return own.some((list) => list.isFresh(clock()) && list.isCompleteFor(certificate));
     };
@@ -63,16 +76,16 @@ export class RevocationChecker {
     const fetched = await Promise.all(urls.map((url) => this.listsAt(url)));
     const atHand = [...this.configured, ...fetched.flat()];
     const settled = settles(atHand);
-    const { crlUrls, issuer: issuerName } = detailsOf(certificate);
+    const { crlUrls } = certificate;
     const named = distributionPoints ? crlUrls.filter((url) => /^https?:/i.test(url)) : [];
     for (const url of named.slice(0, MAX_URLS_PER_CERTIFICATE)) if (settles(await this.listsAt(url))) return;
 
     const listExpected =
       crlUrls.length > 0 ||
       fetched.some((lists) => lists.length === 0) ||
-      atHand.some((list) => list.issuer.equals(issuerName));
+      atHand.some((list) => list.issuer.equals(detailsOf(issuer).subject));
     if (mode === 'strict' && listExpected && !settled) {
-      const message = `No current revocation list is available for the certificate ${quotedSubject(certificate)}.`;
+      const message = `No current revocation list is available for the certificate ${name()}.`;
       throw new TrustError('revocation-unknown', message);
     }
   }

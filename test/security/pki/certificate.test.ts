@@ -1,6 +1,8 @@
+import { CertificatePolicies, id_ce_certificatePolicies, PolicyInformation } from '@peculiar/asn1-x509';
 import { expect } from 'chai';
-import { CertificateAuthority } from '../../../src/security/pki/authority.js';
+import { CertificateAuthority, extension } from '../../../src/security/pki/authority.js';
 import * as pki from '../../../src/security/pki/certificate.js';
+import { detailsOf } from '../../../src/security/pki/details.js';
 import { issuerName, nameAttribute, parseName, sameName, subjectName } from '../../../src/security/pki/names.js';
 import { quickKey } from './support.js';
 
@@ -26,6 +28,13 @@ describe('certificates', () => {
     expect(pki.readCredential(cert, key).chain.map(subjectName)).to.deep.equal([subjectName(authority.certificate)]);
     expect(() => pki.readCredential(String(authority.certificate), key)).to.throw(/does not belong/);
     expect(() => pki.readCredential(cert, cert)).to.throw(/not a PEM private key/);
+  });
+
+  it('show their policies', async () => {
+    const policies = new CertificatePolicies([new PolicyInformation({ policyIdentifier: '0.4.0.194112.1.2' })]);
+    const extensions = [extension(id_ce_certificatePolicies, policies)];
+    const { certificate } = await authority.issueClient({ subject: 'CN=Q', privateKey: quickKey(), extensions });
+    expect(detailsOf(certificate).policies).to.deep.equal(['0.4.0.194112.1.2']);
   });
 
   it('name loopback when issued for a server', () => {

@@ -76,6 +76,13 @@ describe('RevocationChecker', () => {
     await expectRefusal(setUp('strict', { urls: [url] }).check(plain), 'revoked');
   });
 
+  it('checks a bare serial number', async () => {
+    const { revocation } = setUp('strict', { crls: [root.issueCrl({ revoked: [leaf.certificate] })] });
+    const serial = BigInt(`0x${leaf.certificate.serialNumber}`);
+    await expectRefusal(revocation.checkSerial(serial, root.certificate), 'revoked');
+    await revocation.checkSerial(serial + 1n, root.certificate);
+  });
+
   it('can work from lists at hand alone', async () => {
     const pem = `-----BEGIN X509 CRL-----\n${root.issueCrl().toString('base64')}\n-----END X509 CRL-----\n`;
     await setUp('strict', { crls: [pem], distributionPoints: false }).check();
