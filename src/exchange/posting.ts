@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { AdminError, fileField } from '../api/route.js';
-import { Binary, OCTET_STREAM } from '../binding/binary.js';
+import { OCTET_STREAM } from '../binding/binary.js';
 import { XmlError } from '../xml/errors.js';
 import type { Attachment } from './document.js';
 import { digestOf, type Documents, type Prepared } from './documents.js';
@@ -38,7 +38,7 @@ export function postingOf<Fields>(body: z.output<typeof postingFields>): Posting
   const { content, contentType, filename, type, topic, attachments, ...fields } = body;
   const typed = (file: Attachment & { contentType: string }): Attachment => ({
     filename: file.filename,
-    content: Binary.fromStream(() => file.content.stream(), { size: file.content.size, contentType: file.contentType }),
+    content: file.content.withContentType(file.contentType),
   });
   return {
     ...typed({ content, contentType, filename }),

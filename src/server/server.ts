@@ -185,7 +185,10 @@ function readinessOf({ database }: Store, services: readonly StartedService[]): 
   const ofServices = services.flatMap(({ definition, readiness = {} }) =>
     Object.entries(readiness).map(([name, check]) => [`${definition.name}.${name}`, check] as const),
   );
-  return { database: async () => database.sql('migrations').first<unknown>('name'), ...Object.fromEntries(ofServices) };
+  return {
+    database: async () => database.sql<{ name: string }>('migrations').first('name'),
+    ...Object.fromEntries(ofServices),
+  };
 }
 
 async function openAdmin(

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { createReadStream, ReadStream } from 'node:fs';
 import { link, mkdir, open, readdir, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Binary } from '../binding/binary.js';
@@ -59,7 +59,8 @@ const SWEEP_AFTER_MS = 6 * KEEP_WITHIN_MS;
  * ```
  */
 export class Blobs implements Spool {
-  private readonly staged = new WeakMap<Binary, { path: string; sha256: string }>();
+  /** By path. */
+  private readonly staged = new Map<unknown, { path: string; sha256: string }>();
   private readonly writtenAt = new WeakMap<StoredBlob, number>();
 
   constructor(
@@ -70,7 +71,10 @@ export class Blobs implements Spool {
   /** Holds an attachment while its request is handled. */
   async stage(content: AsyncIterable<Buffer>, contentType: string): Promise<StagedBinary> {
     const path = join(this.folder, STAGING, randomUUID());
-    const discard = (): Promise<void> => rm(path, { force: true });
+    const discard = (): Promise<void> => {
+      this.staged.delete(path);
+      return rm(path, { force: true });
+    };
     const hash = createHash('sha256');
     let size = 0;
     await mkdir(dirname(path), { recursive: true, mode: 0o700 });
@@ -88,7 +92,7 @@ export class Blobs implements Spool {
       await file.close();
     }
     const binary = Binary.fromStream(() => createReadStream(path), { size, contentType });
-    this.staged.set(binary, { path, sha256: hash.digest('hex') });
+    this.staged.set(path, { path, sha256: hash.digest('hex') });
     return { binary, discard };
   }
 
@@ -100,11 +104,15 @@ export class Blobs implements Spool {
       const sha256 = createHash('sha256').update(bytes).digest('hex');
       return { id, sha256, binary: Binary.from(bytes, content.contentType) };
     }
-    const source = this.staged.get(content);
+    // An error that comes before the reading has begun is thrown by the reading.
+    const stream = content.stream().on('error', () => undefined);
+    // Recognised by its file, because a codec hands on another Binary when it learns the content type.
+    const source = stream instanceof ReadStream ? this.staged.get(stream.path) : undefined;
     if (!source) {
-      const copy = await this.stage(content.stream(), content.contentType);
+      const copy = await this.stage(stream, content.contentType).finally(() => stream.destroy());
       return this.put(copy.binary).finally(() => copy.discard());
     }
+    stream.destroy();
     const path = this.pathOf(id);
     const writtenAt = new Date();
     await utimes(source.path, writtenAt, writtenAt);

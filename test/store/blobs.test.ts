@@ -43,7 +43,7 @@ describe('the blob store', () => {
   it('keeps a staged attachment without copying it', async () => {
     const staged = await blobs.stage(Readable.from([large]), 'image/png');
     const [{ ino }] = files().map((path) => statSync(path));
-    const blob = await blobs.put(staged.binary);
+    const blob = await blobs.put(staged.binary.withContentType('image/gif'));
     await staged.discard();
     expect(files().map((path) => statSync(path).ino)).to.eql([ino]);
     expect(await blob.binary.bytes()).to.eql(large);
@@ -56,6 +56,12 @@ describe('the blob store', () => {
     }
     expect((await rejection(blobs.stage(broken(), 'image/png'))).message).to.equal('reset');
     expect(files()).to.eql([]);
+  });
+
+  it('refuses content that has vanished', async () => {
+    const staged = await blobs.stage(Readable.from([large]), 'image/png');
+    await staged.discard();
+    expect([(await rejection(blobs.put(staged.binary))).code, files()]).to.eql(['ENOENT', []]);
   });
 
   it('sweeps and discards only what nobody kept', async () => {
