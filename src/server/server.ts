@@ -12,7 +12,7 @@ import type { SandboxIdentity, SandboxInfo } from '../services/sandbox.js';
 import type { RunningService, Service, ServiceContext } from '../services/service.js';
 import { createListener } from '../soap/http/listener.js';
 import type { Logger } from '../soap/logger.js';
-import { Audit } from '../store/audit.js';
+import { Audit, auditRetention } from '../store/audit.js';
 import { writePrivateFile } from '../store/files.js';
 import type { Schedule } from '../store/jobs/job.js';
 import { Worker } from '../store/jobs/worker.js';
@@ -99,11 +99,20 @@ async function assemble(
   // Scripts wait for this file. It goes only now, so that a start on a busy port leaves the running server's alone.
   const file = join(settings.data, 'sandbox.json');
   if (sandbox) await rm(file, { force: true });
-  const url =
-    settings.publicUrl ?? `${tls ? 'https' : 'http'}://${hostForUrl(settings.host, 'localhost')}:${soap.port}`;
+  const localUrl = `${tls ? 'https' : 'http'}://${hostForUrl(settings.host, 'localhost')}:${soap.port}`;
+  const url = settings.publicUrl ?? localUrl;
 
   const services: StartedService[] = [];
-  const shared = { ...store, ...security, clock, limits: settings.limits, publicUrl: url, sandbox: pki?.sandbox };
+  const shared = {
+    ...store,
+    ...security,
+    clock,
+    limits: settings.limits,
+    publicUrl: url,
+    localUrl,
+    version,
+    sandbox: pki?.sandbox,
+  };
   for (const { service: definition, settings: own } of configuration.enabled) {
     const { name } = definition;
     const context = {
@@ -125,7 +134,11 @@ async function assemble(
     clock,
     log,
     handlers: services.flatMap(({ jobs = [] }) => jobs),
-    schedules: [...housekeeping(store), ...services.flatMap(({ schedules = [] }) => schedules)],
+    schedules: [
+      ...housekeeping(store),
+      auditRetention(store.database, clock, settings.auditRetentionDays),
+      ...services.flatMap(({ schedules = [] }) => schedules),
+    ],
     concurrency: settings.jobs.concurrency,
     leaseMs: settings.jobs.leaseSeconds * 1000,
   });
@@ -170,10 +183,15 @@ async function loadPki({ settings, enabled }: Configuration): Promise<SandboxPki
   const identities = enabled.flatMap(({ service }) =>
     Object.entries<SandboxIdentity>(service.sandbox?.identities ?? {}),
   );
-  const host = settings.publicUrl ? new URL(settings.publicUrl).hostname : hostForUrl(settings.host, 'localhost');
+  const hosts = [hostForUrl(settings.host, 'localhost')];
+  if (settings.publicUrl) hosts.push(new URL(settings.publicUrl).hostname);
   const folder = settings.certs ?? join(settings.data, 'certs');
   return blaming(`The sandbox's certificates in ${folder}`, () =>
-    loadSandboxPki(folder, Object.fromEntries(identities), [host.replace(/^\[|\]$/g, '')]),
+    loadSandboxPki(
+      folder,
+      Object.fromEntries(identities),
+      hosts.map((host) => host.replace(/^\[|\]$/g, '')),
+    ),
   );
 }
 

@@ -78,6 +78,7 @@ export const serverSettings = z.strictObject({
       leaseSeconds: z.int().min(1).default(30),
     })
     .prefault({}),
+  auditRetentionDays: z.int().positive().optional(),
   validateReplies: z.boolean().optional(),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   shutdownSeconds: z.number().min(0).max(3600).default(20),

@@ -43,6 +43,10 @@ export interface ServiceContext<Settings = unknown, Attributes = unknown> {
   credential(this: void): Credential;
   /** Where clients reach the SOAP listener, without a trailing slash. With port 0 it changes at each start. */
   readonly publicUrl: string;
+  /** The SOAP listener as this process reaches it, past any proxy or port mapping. */
+  readonly localUrl: string;
+  /** Soapstone's release, such as `1.2.0`. */
+  readonly version: string;
   /** Options for `node:https`: the public authorities, the configured ones, and the sandbox's CA. */
   readonly outboundTls: { readonly ca?: string[] };
   /** `undefined` outside the sandbox. */

@@ -1,5 +1,6 @@
 import type { Clock } from '../security/clock.js';
-import type { Queryable, Transaction } from './database.js';
+import type { Database, Queryable, Transaction } from './database.js';
+import type { Schedule } from './jobs/job.js';
 import type { Migration } from './migrations.js';
 
 export interface AuditEvent {
@@ -82,4 +83,22 @@ export async function readAudit({ sql }: Queryable, query: AuditQuery = {}): Pro
     at: new Date(at),
     ...(details !== null && { details: JSON.parse(details) as AuditEvent['details'] }),
   }));
+}
+
+/** Removes entries after so many days, in small transactions. Without a number, all are kept. */
+export function auditRetention(database: Database, clock: Clock, days: number | undefined): Schedule {
+  return {
+    name: 'audit.retention',
+    cron: '20 2 * * *',
+    async run({ signal }) {
+      if (days === undefined) return;
+      const cutOff = clock().getTime() - days * 24 * 60 * 60 * 1000;
+      for (;;) {
+        signal.throwIfAborted();
+        const ids = await database.sql<Row>('audit').where('at', '<', cutOff).orderBy('id').limit(1000).pluck('id');
+        if (ids.length === 0) return;
+        await database.transaction(async ({ sql }) => sql<Row>('audit').whereIn('id', ids).delete());
+      }
+    },
+  };
 }

@@ -8,6 +8,7 @@ import { z } from 'zod';
 import { startServer } from '../../src/server/server.js';
 import { defineService } from '../../src/services/service.js';
 import { plainText } from '../../src/soap/http/route.js';
+import { DAY } from '../support/clock.js';
 import { temporaryFolder } from '../support/folders.js';
 import { send } from '../support/http.js';
 import { notes } from '../support/notes-service.js';
@@ -59,6 +60,26 @@ describe('the sandbox', () => {
       status: 503,
       body: { status: 'unavailable', failing: ['note-pad.greeting'] },
     });
+  });
+
+  it('can reach itself behind a public URL', async () => {
+    await sandbox.restart({ publicUrl: 'https://gate.test/soap/' });
+    const { publicUrl, localUrl, outboundTls } = sandbox.context;
+    const { status } = await send(`${localUrl}/who`, { ...outboundTls, servername: 'gate.test' });
+    await sandbox.restart({ publicUrl: undefined });
+    expect([publicUrl, status]).to.eql(['https://gate.test/soap', 200]);
+  });
+
+  it('keeps audit entries for as long as it is told to', async () => {
+    await sandbox.restart({ auditRetentionDays: 10 });
+    await sandbox.admin('PUT', '/api/note-pad/notes/old', { content: '' });
+    for (const [days, entries] of [
+      [9, 1],
+      [2, 0],
+    ]) {
+      await sandbox.advance(days * DAY);
+      expect((await sandbox.admin('GET', '/api/audit?subject=old')).body).to.have.length(entries);
+    }
   });
 
   it('issues new certificates once its authority has been removed', async () => {
