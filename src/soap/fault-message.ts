@@ -18,7 +18,7 @@ const MAX_NAMED_HEADERS = 10;
 export function faultResponse(fault: SoapFault, version: SoapVersion, headers: string = ''): SoapResponse {
   const content = version === '1.1' ? soap11Content(fault) : soap12Content(fault);
   const message = outgoingMessage(version, `<soap:Fault>${content}</soap:Fault>`, headers);
-  return { message, fault, status: version === '1.2' && fault.code === 'Sender' ? 400 : 500 };
+  return { message, fault, status: fault.status ?? (version === '1.2' && fault.code === 'Sender' ? 400 : 500) };
 }
 
 export function mustUnderstandResponse(blocks: readonly QName[], version: SoapVersion): SoapResponse {

@@ -11,6 +11,8 @@ export interface FaultOptions extends ErrorOptions {
   readonly subcode?: QName;
   /** The language of the reason in SOAP 1.2; `en` unless given. */
   readonly language?: string;
+  /** An HTTP status in place of the SOAP binding's, for a contract that demands one. */
+  readonly status?: number;
 }
 
 /** Throw it from a handler to answer with a fault. A client throws it when it receives one. */
@@ -18,6 +20,7 @@ export class SoapFault extends Error {
   readonly code: FaultCode;
   readonly subcode: QName | undefined;
   readonly language: string;
+  readonly status: number | undefined;
   /** The content of the detail element, as markup. */
   readonly detailXml: string | undefined;
 
@@ -27,6 +30,7 @@ export class SoapFault extends Error {
     this.code = options.code ?? 'Receiver';
     this.subcode = options.subcode;
     this.language = options.language ?? 'en';
+    this.status = options.status;
     this.detailXml = options.detailXml;
   }
 }

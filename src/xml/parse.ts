@@ -53,12 +53,18 @@ type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 type OpenElement = Mutable<XmlElement> & { children: XmlNode[]; parent: OpenElement | undefined };
 type ParserOptions = { xmlns: true; defaultXMLVersion: '1.0'; forceXMLVersion: true };
 
+// `on` adds each handler under a computed key. Past a few of those V8 turns the parser into a dictionary and parsing
+// takes four times as long, unless the properties exist beforehand.
+function createParser(): SaxesParser<ParserOptions> {
+  const parser = new SaxesParser<ParserOptions>({ xmlns: true, defaultXMLVersion: '1.0', forceXMLVersion: true });
+  const slots = parser as unknown as Record<string, undefined>;
+  slots.doctypeHandler = slots.attributeHandler = slots.openTagHandler = slots.closeTagHandler = undefined;
+  slots.textHandler = slots.cdataHandler = slots.commentHandler = slots.piHandler = slots.errorHandler = undefined;
+  return parser;
+}
+
 class TreeBuilder {
-  private readonly parser = new SaxesParser<ParserOptions>({
-    xmlns: true,
-    defaultXMLVersion: '1.0',
-    forceXMLVersion: true,
-  });
+  private readonly parser = createParser();
   private readonly topLevel: XmlNode[] = [];
   private readonly document: Mutable<XmlDocument>;
   private current: OpenElement | undefined;

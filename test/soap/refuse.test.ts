@@ -71,6 +71,11 @@ describe('faults of an endpoint', () => {
     expect(reasons).to.eql(['malformed in undefined', 'invalid in Order', 'internal in Order']);
   });
 
+  it("uses a fault's own HTTP status", async () => {
+    const { post } = await serveShop({ mapError: () => new SoapFault('Unreadable', { status: 400 }) });
+    expect((await post('<')).status).to.equal(400);
+  });
+
   it('survives a mapping that throws', async () => {
     const { post } = await serveShop({ mapError: () => JSON.parse('{') });
     expect(textIn(await post('<'), 'faultstring')).to.include('not well-formed');
