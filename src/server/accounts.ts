@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Sandbox } from '../services/sandbox.js';
 import type { Service, ServiceContext } from '../services/service.js';
+import { AccountError, type AccountChanges } from '../store/accounts/account.js';
 import { Accounts, type AccountStorage } from '../store/accounts/accounts.js';
 import { databaseNonces } from '../store/accounts/nonces.js';
 
@@ -22,11 +23,15 @@ export async function seedAccounts(service: Service, accounts: Accounts, sandbox
     const name = username ?? identity;
     const existing = await accounts.find(name);
     const own = subject === undefined ? [] : [sandbox.credential(identity).certificate];
-    const secrets = {
-      password: username === undefined ? undefined : sandbox.login(identity).password,
-      certificates: [...own, ...(existing?.certificates ?? [])],
-    };
-    if (existing) await accounts.update(name, secrets, { actor: 'system' });
-    else await accounts.create(name, { ...secrets, attributes: account }, { actor: 'system' });
+    const password = username === undefined ? undefined : sandbox.login(identity).password;
+    const save = (changes: AccountChanges): Promise<unknown> =>
+      existing
+        ? accounts.update(name, changes, { actor: 'system' })
+        : accounts.create(name, { ...changes, attributes: account }, { actor: 'system' });
+    await save({ password, certificates: [...own, ...(existing?.certificates ?? [])] }).catch((error: unknown) => {
+      // The user may have given the certificate to another account, which must not stop the start.
+      if (error instanceof AccountError && error.code === 'conflict') return save({ password });
+      throw error;
+    });
   }
 }

@@ -18,6 +18,7 @@ const ANONYMOUS = `${WSA}/anonymous`;
 const NONE = `${WSA}/none`;
 const MAX_VALUE_LENGTH = 2000;
 const MAX_REFERENCE_PARAMETERS = 16;
+const MAX_REFERENCE_LENGTH = 16 * 1024;
 
 export interface AddressingOptions {
   /** Refuses a request without addressing headers. Otherwise its reply has none either. */
@@ -128,7 +129,9 @@ function readDestination(envelope: Envelope, name: string): Destination | undefi
     const limit = `at most ${MAX_REFERENCE_PARAMETERS} reference parameters`;
     throw invalid(name, `wsa:${name} may have ${limit}, none of them an addressing or security header.`);
   }
-  return { discard: address === NONE, blocks: parameters.map(asHeaderBlock).join('') };
+  const blocks = parameters.map(asHeaderBlock).join('');
+  if (blocks.length <= MAX_REFERENCE_LENGTH) return { discard: address === NONE, blocks };
+  throw invalid(name, `The reference parameters of wsa:${name} exceed ${MAX_REFERENCE_LENGTH} characters.`);
 }
 
 function addressOf(reference: XmlElement): string {

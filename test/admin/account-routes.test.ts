@@ -71,6 +71,16 @@ describe('managing accounts', () => {
     expect(body.accounts.map(({ name }) => name)).to.eql(['x3']);
   });
 
+  it("starts after an identity's certificate was given to another account", async () => {
+    const certificates = [readFileSync(sandbox.info.identities['desk-clerk'].cert, 'base64')];
+    await sandbox.admin('PATCH', '/api/accounts/desk/clerk%40desk.test', { removeCertificates: true });
+    await sandbox.admin('POST', '/api/accounts/desk/heir', { certificates, attributes: { role: 'clerk' } });
+    await sandbox.restart();
+    expect(
+      (await sandbox.context.accounts.withCertificate(sandbox.credential('desk-clerk').certificate)).name,
+    ).to.equal('heir');
+  });
+
   it('explains what it refuses', async () => {
     const attributes = { role: 'clerk' };
     const taken = readFileSync(sandbox.info.identities['desk-clerk'].cert, 'base64');

@@ -60,7 +60,7 @@ describe('WS-Addressing', () => {
     expectFault(await server.post(envelope(headers, '<other/>')), 'soap:Client');
   });
 
-  it('returns reference parameters, unless they pose as its own headers', async () => {
+  it('returns reference parameters, unless they are huge or pose as its own headers', async () => {
     const withParameter = (parameter) =>
       server.post(
         envelope(
@@ -69,6 +69,7 @@ describe('WS-Addressing', () => {
       );
     const returned = blocksOf(await withParameter('<Session xmlns="urn:s">7</Session>')).at(-1);
     expect([textOf(returned), attributeOf(returned, 'IsReferenceParameter', WSA)]).to.eql(['7', 'true']);
+    expectFault(await withParameter(`<long>${'x'.repeat(20_000)}</long>`), 'wsa:InvalidAddressingHeader', /exceed/);
     expectFault(await withParameter('<a:Action>x</a:Action>'), 'wsa:InvalidAddressingHeader');
   });
 

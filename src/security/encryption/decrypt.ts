@@ -13,8 +13,9 @@ import {
   type XmlElement,
 } from '../../xml/tree.js';
 import { namespaceDeclaration, standaloneXml, type SourceEdit } from '../../xml/write.js';
+import { DSIG_NAMESPACE } from '../signature/syntax.js';
 import { CIPHERS, decryptBytes, XENC, type Cipher } from './cipher.js';
-import { algorithmOf, cipherValueOf, DSIG, unwrapKey, type UnwrapOptions } from './encrypted-key.js';
+import { encryptionMethodOf, cipherValueOf, unwrapKey, type UnwrapOptions } from './encrypted-key.js';
 import { DecryptionError } from './errors.js';
 
 export interface DecryptOptions extends UnwrapOptions {
@@ -51,7 +52,7 @@ export function decryptInPlace(encryptedData: XmlElement, options: DecryptOption
 
 /** The cipher that an EncryptedData names, if it is among the accepted ones. */
 export function cipherOf(encryptedData: XmlElement, accepted = Object.keys(CIPHERS) as readonly Cipher[]): Cipher {
-  const uri = algorithmOf(encryptedData);
+  const uri = encryptionMethodOf(encryptedData);
   const cipher = accepted.find((name) => CIPHERS[name].uri === uri);
   if (!cipher) throw new DecryptionError(`The cipher '${excerpt(uri)}' is not accepted.`);
   return cipher;
@@ -65,8 +66,8 @@ async function decrypt<T>(data: XmlElement, options: DecryptOptions, read: (text
 }
 
 function encryptedKeyOf(data: XmlElement): XmlElement {
-  const keyInfo = childNamed(data, DSIG, 'KeyInfo');
-  const retrieval = keyInfo && childNamed(keyInfo, DSIG, 'RetrievalMethod');
+  const keyInfo = childNamed(data, DSIG_NAMESPACE, 'KeyInfo');
+  const retrieval = keyInfo && childNamed(keyInfo, DSIG_NAMESPACE, 'RetrievalMethod');
   const isRetrieved = (element: XmlElement): boolean =>
     isNamed(element, XENC, 'EncryptedKey') &&
     `#${attributeOf(element, 'Id')}` === (retrieval && attributeOf(retrieval, 'URI'));

@@ -1,6 +1,7 @@
 import { xml, type Markup } from '../../xml/write.js';
+import { DSIG_NAMESPACE } from '../signature/syntax.js';
 import { CIPHERS, encryptBytes, generateKey, XENC, type Cipher } from './cipher.js';
-import { cipherData, DSIG, wrapKey, type WrapOptions } from './encrypted-key.js';
+import { cipherData, wrapKey, type WrapOptions } from './encrypted-key.js';
 
 export const DEFAULT_CIPHER: Cipher = 'aes256-gcm';
 
@@ -28,7 +29,7 @@ export function encryptedData(
 ): string {
   return xml`<xenc:EncryptedData xmlns:xenc="${XENC}"${id && xml` Id="${id}"`} Type="${XENC}${type}">${[
     xml`<xenc:EncryptionMethod Algorithm="${CIPHERS[cipher].uri}"/>`,
-    xml`<ds:KeyInfo xmlns:ds="${DSIG}">${keyInfo}</ds:KeyInfo>`,
+    xml`<ds:KeyInfo xmlns:ds="${DSIG_NAMESPACE}">${keyInfo}</ds:KeyInfo>`,
     cipherData(encryptBytes(markup, cipher, key)),
   ]}</xenc:EncryptedData>`.text;
 }

@@ -3,11 +3,10 @@ import xmlEncryption from 'xml-encryption';
 import { excerpt } from '../../xml/errors.js';
 import { attributeOf, childNamed, textOf, type XmlElement } from '../../xml/tree.js';
 import { Markup, standaloneXml, xml } from '../../xml/write.js';
+import { DSIG_NAMESPACE } from '../signature/syntax.js';
 import { CIPHERS, generateKey, XENC, XENC11, type Cipher } from './cipher.js';
 import { DecryptionError } from './errors.js';
 import { unwrapPkcs1 } from './rsa-pkcs1.js';
-
-export const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
 
 const { RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING } = constants;
 const TRANSPORTS = {
@@ -15,7 +14,7 @@ const TRANSPORTS = {
   'rsa-oaep': { uri: `${XENC11}rsa-oaep`, padding: RSA_PKCS1_OAEP_PADDING, oaepHash: 'sha256' },
   'rsa-1_5': { uri: `${XENC}rsa-1_5`, padding: RSA_PKCS1_PADDING, oaepHash: undefined },
 } as const;
-const SHA256_PARAMETERS = xml`<ds:DigestMethod xmlns:ds="${DSIG}" Algorithm="${XENC}sha256"/><xenc11:MGF xmlns:xenc11="${XENC11}" Algorithm="${XENC11}mgf1sha256"/>`;
+const SHA256_PARAMETERS = xml`<ds:DigestMethod xmlns:ds="${DSIG_NAMESPACE}" Algorithm="${XENC}sha256"/><xenc11:MGF xmlns:xenc11="${XENC11}" Algorithm="${XENC11}mgf1sha256"/>`;
 const MAX_PARAMETER_LENGTH = 16 * 1024;
 
 /** We write `rsa-oaep-mgf1p` with SHA-1, which every stack reads, and `rsa-oaep` with SHA-256 throughout. */
@@ -49,7 +48,7 @@ export function wrapKey(key: Buffer, options: WrapOptions): Markup {
   const list = references.map((reference) => xml`<xenc:DataReference URI="#${reference}"/>`);
   return xml`<xenc:EncryptedKey xmlns:xenc="${XENC}"${id && xml` Id="${id}"`}>${[
     xml`<xenc:EncryptionMethod Algorithm="${uri}">${keyTransport === 'rsa-oaep' ? SHA256_PARAMETERS : ''}</xenc:EncryptionMethod>`,
-    xml`<ds:KeyInfo xmlns:ds="${DSIG}">${keyInfo}</ds:KeyInfo>`,
+    xml`<ds:KeyInfo xmlns:ds="${DSIG_NAMESPACE}">${keyInfo}</ds:KeyInfo>`,
     cipherData(wrapped),
     list.length > 0 ? xml`<xenc:ReferenceList>${list}</xenc:ReferenceList>` : undefined,
   ]}</xenc:EncryptedKey>`;
@@ -59,7 +58,7 @@ export function wrapKey(key: Buffer, options: WrapOptions): Markup {
 export function unwrapKey(encryptedKey: XmlElement, cipher: Cipher, { privateKey, allowRsa15 }: UnwrapOptions): Buffer {
   const { keyBytes } = CIPHERS[cipher];
   const method = childNamed(encryptedKey, XENC, 'EncryptionMethod');
-  const uri = algorithmOf(encryptedKey);
+  const uri = encryptionMethodOf(encryptedKey);
   const wrapped = cipherValueOf(encryptedKey);
   if (uri === TRANSPORTS['rsa-1_5'].uri && allowRsa15) return unwrapPkcs1(wrapped, privateKey, keyBytes);
   if (!method || (uri !== TRANSPORTS['rsa-oaep'].uri && uri !== TRANSPORTS['rsa-oaep-mgf1p'].uri)) {
@@ -75,11 +74,10 @@ export function unwrapKey(encryptedKey: XmlElement, cipher: Cipher, { privateKey
 // Node cannot set OAEP's two hashes apart, and senders mix them. The library sees only the parts that were checked.
 function unwrapOaep(method: XmlElement, wrapped: Buffer, privateKey: KeyObject): Buffer | undefined {
   const parts = [new Markup(standaloneXml(method)), cipherData(wrapped)];
-  const keyInfo = xml`<KeyInfo xmlns="${DSIG}"><xenc:EncryptedKey xmlns:xenc="${XENC}">${parts}</xenc:EncryptedKey></KeyInfo>`;
+  const keyInfo = xml`<KeyInfo xmlns="${DSIG_NAMESPACE}"><xenc:EncryptedKey xmlns:xenc="${XENC}">${parts}</xenc:EncryptedKey></KeyInfo>`;
   const key = privateKey.export({ type: 'pkcs8', format: 'pem' });
   try {
-    // Its declarations promise a string, but it returns bytes.
-    return xmlEncryption.decryptKeyInfo(keyInfo.text, { key }) as unknown as Buffer;
+    return xmlEncryption.decryptKeyInfo(keyInfo.text, { key });
   } catch {
     return undefined;
   }
@@ -92,7 +90,7 @@ export function cipherData(bytes: Buffer): Markup {
   );
 }
 
-export function algorithmOf(encrypted: XmlElement): string {
+export function encryptionMethodOf(encrypted: XmlElement): string {
   const method = childNamed(encrypted, XENC, 'EncryptionMethod');
   return (method && attributeOf(method, 'Algorithm')?.trim()) ?? '';
 }

@@ -10,7 +10,7 @@ import { ENVELOPE_NAMESPACE, type Envelope } from '../envelope.js';
 import { declaredHeaders } from '../headers.js';
 import { DEFAULT_LIMITS } from '../limits.js';
 import { BASE64_ENCODING, securityHeader } from './header.js';
-import { openEnvelope, type InboundPolicy, type OpenContext } from './open.js';
+import { openEnvelope, signatureRequired, type InboundPolicy, type OpenContext } from './open.js';
 import { PASSWORD_DIGEST, PASSWORD_TEXT, passwordDigest } from './password-digest.js';
 import { newId, secureMessage, type EncryptPolicy, type SignPolicy } from './secure.js';
 
@@ -44,9 +44,10 @@ export function withWsSecurity(options: ClientSecurityOptions): ClientIntercepto
     const message = secures ? await secureMessage(request.message, protection) : request.message;
     const response = await next({ ...request, message });
     const { reply } = response;
+    const { output } = request.operation;
+    if (!reply && output && options.verify && options.verify.required !== false) throw signatureRequired();
     if (!reply || (!options.verify && !options.decrypt) || isBareFault(reply.envelope)) return response;
 
-    const { output } = request.operation;
     const headers = [...ADDRESSING_HEADERS, ...(output ? declaredHeaders(output) : []).map(([, codec]) => codec)];
     const context: OpenContext = { clock, headers, limits: DEFAULT_LIMITS, step: (_, work) => work() };
     const { envelope } = await openEnvelope(reply, options, context);

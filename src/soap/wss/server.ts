@@ -33,8 +33,8 @@ export function wsSecurity(service: ServiceDescriptor, options: WsSecurityOption
   const headers = [...ADDRESSING_HEADERS, ...declared.map(([, codec]) => codec)];
   const nonces = noncesOrMemory(options.nonces);
   const inbound = Boolean(options.verify ?? options.decrypt);
-  if (options.encrypt && !options.encrypt.recipient && !options.verify) {
-    throw new TypeError("To encrypt replies, give 'encrypt.recipient', or 'verify' to encrypt them for the signer.");
+  if (options.encrypt && !options.encrypt.recipient && (!options.verify || options.verify.required === false)) {
+    throw new TypeError("To encrypt replies, give 'encrypt.recipient', or require a signer with 'verify'.");
   }
 
   return {

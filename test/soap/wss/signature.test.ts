@@ -228,6 +228,11 @@ describe('WS-Security signatures', () => {
       expect([error.code, error.cause.failure]).to.eql(['invalid-reply', 'missing']);
     });
 
+    it('cannot be replaced by an empty answer', async () => {
+      const error = await rejection(signer.client([...verifying(), async () => ({ status: 202 })]).echo(request));
+      expect(error.cause.failure).to.equal('missing');
+    });
+
     it('do not hide an unsigned refusal from the client', async () => {
       expect((await rejection(server.client(verifying().slice(1)).echo(request))).subcode.name).to.equal(
         'InvalidSecurity',

@@ -103,9 +103,9 @@ describe('the account store', () => {
     const proxied = peerAt(undefined, true);
     await Promise.all([regular, proxied].map((peer) => prove('anna', 'sésame', peer)));
     for (let guess = 0; guess < 10; guess++) await rejection(prove('anna', `${guess}`));
-    const paced = Array.from({ length: 5 }, () => prove('anna', 'sésame', peerAt()));
-    expect(await rejection(Promise.all(paced))).to.include({ failure: 'throttled' });
-    expect((await rejection(prove('anna', 'sésame', proxied))).options.status).to.equal(429);
+    const paced = [peerAt(), peerAt(), peerAt(), peerAt(), proxied].map((peer) => prove('anna', 'sésame', peer));
+    const { failure, options } = await rejection(Promise.all(paced));
+    expect([failure, options.status]).to.eql(['throttled', 429]);
     await prove('anna', 'sésame', regular);
     await prove('anna', 'sésame', peerAt('192.0.2.2'));
     expect((await Promise.any(paced)).name).to.equal('anna');
