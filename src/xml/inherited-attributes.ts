@@ -1,5 +1,7 @@
+import { XmlError } from './errors.js';
 import { attributeOf, XML_NAMESPACE, type XmlAttribute, type XmlElement } from './tree.js';
 
+const MAX_JOINED_LENGTH = 10_000;
 const URI_PARTS = /^([^:/?#]+:)?(\/\/[^/?#]*)?([^?#]*)(\?[^#]*)?/;
 
 /** An element's attributes when its parent is not written: inclusive canonicalisation hands `xml:` attributes down. */
@@ -21,14 +23,15 @@ export function withInheritedAttributes(
   if (version === '1.0') return attributes;
 
   let base = attributeOf(element, 'base', XML_NAMESPACE);
-  let joined = false;
+  let joined = 0;
   for (let ancestor = element.parent; ancestor && !isWritten(ancestor); ancestor = ancestor.parent) {
     const outer = attributeOf(ancestor, 'base', XML_NAMESPACE);
     if (outer === undefined) continue;
+    joined += 1 + outer.length + (base?.length ?? 0);
+    if (joined > MAX_JOINED_LENGTH) throw new XmlError('limit', 'The xml:base attributes are too long to join.');
     base = base === undefined ? outer : joinUris(outer, base);
-    joined = true;
   }
-  if (!joined) return attributes;
+  if (joined === 0) return attributes;
   const others = attributes.filter((attribute) => !isXmlAttribute(attribute) || attribute.name !== 'base');
   return base ? [...others, { namespace: XML_NAMESPACE, prefix: 'xml', name: 'base', value: base }] : others;
 }

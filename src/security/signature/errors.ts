@@ -1,3 +1,4 @@
+import { XmlError } from '../../xml/errors.js';
 import { CertificateFormatError } from '../pki/certificate.js';
 import { TrustError, type TrustErrorCode } from '../pki/errors.js';
 
@@ -40,6 +41,7 @@ export interface Problem {
 
 /** Says why a signature is refused. Any other error is a fault of ours or the caller's, and is thrown again. */
 export function problemOf(error: unknown): Problem {
+  if (error instanceof XmlError && error.code === 'limit') return { code: 'limit', message: error.message };
   if (error instanceof CertificateFormatError) return { code: 'malformed', message: error.message };
   if (error instanceof SignatureError || error instanceof TrustError)
     return { code: error.code, message: error.message };

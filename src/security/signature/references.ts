@@ -4,7 +4,7 @@ import { excerpt } from '../../xml/errors.js';
 import type { NodeSet } from '../../xml/node-set.js';
 import { attributeOf, childrenNamed, isNamed, type XmlDocument, type XmlElement } from '../../xml/tree.js';
 import { digestMethodIn } from './algorithms.js';
-import { Budget } from './budget.js';
+import type { Budget } from './budget.js';
 import { isCovered, type SignedPart } from './coverage.js';
 import { type Problem, problemOf, SignatureError } from './errors.js';
 import { base64Of, DSIG_NAMESPACE, elementById, elementsAt, optionalChild, requiredChild } from './syntax.js';
@@ -77,11 +77,10 @@ export function compareDigest({ element, uri, hash, digest }: Reference, actual:
 
 /** Digests the references of each job, then those of the manifests that they sign. */
 export function checkReferences(
-  document: XmlDocument,
   jobs: readonly ReferenceJob[],
   options: DigestOptions,
+  budget: Budget,
 ): ReferenceResult[][] {
-  const budget = new Budget(document);
   return jobs.map(({ signature, references }) => {
     const results: ReferenceResult[] = [];
     const queue = [...references];

@@ -1,5 +1,5 @@
 import { createHash, type X509Certificate } from 'node:crypto';
-import { findElements, type XmlDocument, type XmlElement } from '../../xml/tree.js';
+import type { XmlDocument, XmlElement } from '../../xml/tree.js';
 import { type AlgorithmPolicy, checkHash, checkKey, readSignatureMethod, type SignatureMethod } from './algorithms.js';
 import { Budget } from './budget.js';
 import { isCovered, type SignedPart } from './coverage.js';
@@ -12,12 +12,12 @@ import {
   type DigestOptions,
   readReference,
   type Reference,
+  type ReferenceJob,
   type ReferenceResult,
   referencesIn,
 } from './references.js';
 import { canonicalSignedInfo, findSigner, type Signer } from './signer.js';
 import { optionalChild, requiredChild } from './syntax.js';
-import { needsXPathEngine } from './xpath-transforms.js';
 
 type Awaitable<T> = T | Promise<T>;
 
@@ -88,7 +88,7 @@ export async function inspectSignatures(
   if (signatures.length > MAX_SIGNATURES) {
     throw new SignatureError('limit', `The document exceeds the limit of ${MAX_SIGNATURES} signatures.`);
   }
-  const budget = new Budget(document);
+  const budget = Budget.brief();
   const drafts: Draft[] = [];
   for (const element of signatures) {
     const draft: Draft = { element, problems: [], certificates: [], references: [], pending: [] };
@@ -98,8 +98,7 @@ export async function inspectSignatures(
   }
 
   const jobs = drafts.map(({ element, pending }) => ({ signature: element, references: pending }));
-  const check = options.inline || isCheap(document) ? checkReferences : checkReferencesOffThread;
-  const results = await check(document, jobs, options);
+  const results = await digestReferences(document, jobs, options);
   return drafts.map((draft, index) => {
     const references = [...draft.references, ...(results[index] ?? [])].sort(
       (a, b) => a.element.start - b.element.start,
@@ -173,7 +172,16 @@ function problemsOf({ status, problem, hash }: ReferenceResult, algorithms: Algo
   }
 }
 
-function isCheap({ text, root }: XmlDocument): boolean {
-  if (text.length > OFF_THREAD_LENGTH) return false;
-  return !text.includes('XPath') || findElements(root, needsXPathEngine).length === 0;
+/** A small document is tried here; whatever turns out to need more than a moment is done again on a worker thread. */
+function digestReferences(
+  document: XmlDocument,
+  jobs: readonly ReferenceJob[],
+  options: VerifyOptions,
+): Awaitable<ReferenceResult[][]> {
+  if (options.inline) return checkReferences(jobs, options, Budget.full(document));
+  if (document.text.length <= OFF_THREAD_LENGTH) {
+    const results = checkReferences(jobs, options, Budget.brief());
+    if (!results.flat().some(({ problem }) => problem?.code === 'limit')) return results;
+  }
+  return checkReferencesOffThread(document, jobs, options);
 }

@@ -1,5 +1,6 @@
 import { parentPort } from 'node:worker_threads';
 import { parseXml } from '../../xml/parse.js';
+import { Budget } from './budget.js';
 import { convertJob, convertResults, elementFinder, type WorkerRequest } from './off-thread.js';
 import { checkReferences } from './references.js';
 
@@ -9,10 +10,7 @@ const NO_LIMITS = { depth: Infinity, nodes: Infinity };
 parentPort?.on('message', ({ text, jobs, options }: WorkerRequest) => {
   const document = parseXml(text, NO_LIMITS);
   const elementAt = elementFinder(document);
-  const results = checkReferences(
-    document,
-    jobs.map((job) => convertJob(job, elementAt)),
-    options,
-  );
+  const ownJobs = jobs.map((job) => convertJob(job, elementAt));
+  const results = checkReferences(ownJobs, options, Budget.full(document));
   parentPort?.postMessage(convertResults(results, ({ start }) => start));
 });

@@ -1,16 +1,8 @@
 import { narrow, type NodeSet, omit } from '../../xml/node-set.js';
-import {
-  attributeOf,
-  childElements,
-  childrenNamed,
-  isNamed,
-  type XmlDocument,
-  type XmlElement,
-} from '../../xml/tree.js';
-import { ENVELOPED_SIGNATURE } from './algorithms.js';
+import { attributeOf, childrenNamed, XML_NAMESPACE, type XmlDocument, type XmlElement } from '../../xml/tree.js';
 import type { Budget } from './budget.js';
 import { SignatureError } from './errors.js';
-import { algorithmOf, DSIG_NAMESPACE, requiredChild } from './syntax.js';
+import { requiredChild } from './syntax.js';
 import { loadXPathEngine, type Picked } from './xpath-engine.js';
 import { droppedBy, selectedBy } from './xpath-patterns.js';
 
@@ -19,21 +11,6 @@ export const XPATH_FILTER_2 = 'http://www.w3.org/2002/06/xmldsig-filter2';
 
 const MAX_FILTERS = 20;
 
-/** Whether an element is a list of transforms that needs the general XPath engine, whose cost is unknown. */
-export function needsXPathEngine(transforms: XmlElement): boolean {
-  if (!isNamed(transforms, DSIG_NAMESPACE, 'Transforms')) return false;
-  // After any other transform, an expression runs on a copy of the document.
-  let onCopy = false;
-  return childElements(transforms).some((transform) => {
-    const algorithm = algorithmOf(transform);
-    if (algorithm !== XPATH && algorithm !== XPATH_FILTER_2) {
-      onCopy ||= algorithm !== ENVELOPED_SIGNATURE;
-      return false;
-    }
-    return onCopy || !childElements(transform).every(algorithm === XPATH ? droppedBy : selectedBy);
-  });
-}
-
 export function applyXPath(set: NodeSet, transform: XmlElement, budget: Budget): NodeSet {
   const xpath = requiredChild(transform, 'XPath');
   const document = documentOf(set);
@@ -41,8 +18,7 @@ export function applyXPath(set: NodeSet, transform: XmlElement, budget: Budget):
   const dropped = document === xpath.document && droppedBy(xpath);
   if (dropped) return omit(set, dropped());
 
-  const engine = loadXPathEngine();
-  const { nodes, namespaces } = budget.timed(() => engine(document).filter(xpath));
+  const { nodes, namespaces } = budget.timed(loadXPathEngine, (engine) => engine(document).filter(xpath));
   chargeForScopes(document, budget);
   return narrow(
     set,
@@ -103,7 +79,8 @@ export function applyXPathFilter2(set: NodeSet, transform: XmlElement, budget: B
 function chargeForScopes({ root }: XmlDocument, budget: Budget): void {
   const visit = (element: XmlElement, above: number): void => {
     budget.spend(above);
-    const here = above + 1 + element.attributes.length + element.declarations.size;
+    const base = attributeOf(element, 'base', XML_NAMESPACE) ?? '';
+    const here = above + 1 + base.length + element.attributes.length + element.declarations.size;
     for (const child of element.children) if (child.kind === 'element') visit(child, here);
   };
   visit(root, 0);
@@ -113,8 +90,7 @@ function select(xpath: XmlElement, document: XmlDocument, budget: Budget): Picke
   budget.spend(document.text.length);
   const selected = document === xpath.document && selectedBy(xpath);
   if (selected) return { nodes: new Set(selected()) };
-  const engine = loadXPathEngine();
-  return budget.timed(() => engine(document).select(xpath));
+  return budget.timed(loadXPathEngine, (engine) => engine(document).select(xpath));
 }
 
 function operationOf(xpath: XmlElement): 'intersect' | 'subtract' | 'union' {

@@ -78,7 +78,7 @@ export async function inspectDocument(
   policy: DocumentPolicy,
   options: Pick<VerifyOptions, 'exhaustive' | 'keepDigested' | 'inline'> = {},
 ): Promise<DocumentSignatureReport[]> {
-  const budget = new Budget(document);
+  const budget = Budget.brief();
   const timeStamps = new Map<XmlElement, TimeStampToken[]>();
   const reports = await inspectSignatures(policy.signatures ?? findSignatures(document.root), {
     ...options,

@@ -13,7 +13,7 @@ const XADES_141_NAMESPACE = 'http://uri.etsi.org/01903/v1.4.1#';
 const MAX_TIME_STAMPS = 5;
 const MAX_CERTIFICATES = 50;
 // Checking a token takes about as long as canonicalising this many characters.
-const TOKEN_COST = 200_000;
+const TOKEN_COST = 100_000;
 
 export function unsignedPropertiesOf(signature: XmlElement): XmlElement | undefined {
   return propertyAt(qualifyingPropertiesOf(signature)?.element, 'UnsignedProperties', 'UnsignedSignatureProperties');

@@ -1,6 +1,5 @@
 import { expect } from 'chai';
 import { Budget } from '../../../src/security/signature/budget.js';
-import { parseXml } from '../../../src/xml/parse.js';
 import { expectRefusal } from '../pki/support.js';
 import { enveloped, fill, filter2, reference, template, verifyText } from './support.js';
 
@@ -21,11 +20,13 @@ describe('verifying off the main thread', () => {
     return order[0] === 'later';
   }
 
-  it('happens over 1 MB, and for an XPath of unknown cost', async () => {
+  it('happens over 1 MB, for an XPath of unknown cost and for costly references', async () => {
     expect(await letsOthersRun(small)).to.be.false;
     expect(await letsOthersRun(large)).to.be.true;
     const unusual = reference('', enveloped + filter2(['subtract', '//row[2]']));
     expect(await letsOthersRun(await fill(`<r><row/>${template(unusual)}</r>`))).to.be.true;
+    const costly = `<r><row Id="a">${'x'.repeat(200_000)}</row>${template(reference('#a').repeat(25))}</r>`;
+    expect(await letsOthersRun(await fill(costly))).to.be.true;
   });
 
   it("reports on the caller's own nodes, for several documents at once", async () => {
@@ -38,10 +39,10 @@ describe('verifying off the main thread', () => {
   });
 
   it('stops work that outlasts the time for XPath', () => {
-    const budget = new Budget(parseXml('<r/>'), 20);
+    const budget = new Budget(0, 20);
     const endless = () => {
       for (;;);
     };
-    expect(() => budget.timed(endless)).to.throw(/XPath transforms exceed the limit/);
+    expect(() => budget.timed(() => undefined, endless)).to.throw(/XPath transforms exceed the limit/);
   });
 });

@@ -105,13 +105,21 @@ describe('verifySignature', () => {
       it(what, async () => expectRefusal(verifyText(await fill(order(references))), code));
     }
 
+    it('a SignedInfo that is costly to canonicalise, however large the document', async () => {
+      const text = await fill(order(reference('#one')));
+      const padded = text.replace('<order', `<order xmlns:p="urn:${'x'.repeat(1900)}" a="${'x'.repeat(500_000)}"`);
+      await expectRefusal(verifyText(padded.replace('</ds:SignedInfo>', `${'<p:a/>'.repeat(8000)}$&`)), 'limit');
+      const based = text.replace('<order', `<order xml:base="${'a/'.repeat(9000)}"`);
+      await expectRefusal(verifyText(based.replace(EXCLUSIVE, 'http://www.w3.org/2006/12/xml-c14n11')), 'limit');
+    });
+
     it('too many transforms', async () => {
       const text = await fill(order(reference('#one', enveloped)));
       await expectRefusal(verifyText(text.replace(enveloped, enveloped.repeat(9))), 'limit');
     });
 
     it('a small document whose canonical form is huge', async () => {
-      const bulk = `<bulk Id="bulk" xmlns:p="urn:${'x'.repeat(1900)}">${'<p:a/>'.repeat(5000)}</bulk>`;
+      const bulk = `<bulk Id="bulk" xmlns:p="urn:${'x'.repeat(1900)}">${'<p:a/>'.repeat(8000)}</bulk>`;
       const text = await fill(`<r>${bulk}${template(reference('#bulk', transform(EXCLUSIVE)))}</r>`);
       await expectRefusal(verifyText(text), 'limit', /too much processing/);
     });
