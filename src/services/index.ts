@@ -1,6 +1,8 @@
 import type { Service } from './service.js';
+import { sml } from './sml/index.js';
 
 /** The bundled services. The sandbox prints the example request of the first one that runs. */
 // prettier-ignore
 export const services: readonly Service[] = [
+  sml,
 ];

@@ -1,0 +1,13 @@
+import { defineService } from '../service.js';
+import { migrations } from './migrations.js';
+import { sandbox } from './sandbox.js';
+import { settings } from './settings.js';
+
+/** The Peppol Service Metadata Locator, with the Commission's BDMSL extensions. */
+export const sml = defineService({
+  name: 'sml',
+  settings,
+  migrations,
+  sandbox,
+  start: async (context) => (await import('./start.js')).start(context),
+});
