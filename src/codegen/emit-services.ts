@@ -1,7 +1,7 @@
 import type { MessageDefinition } from '../binding/define-service.js';
 import type { Element, Message, Operation, Service } from '../contract/model.js';
 import { plannedIn, type Plan } from './plan.js';
-import { block, Code, indent, list, literal, Module, tsDoc } from './print.js';
+import { block, Code, indent, list, literal, Module, quote, tsDoc } from './print.js';
 import { messageDefinition, methodsOf, serviceDefinition } from './service-definition.js';
 import { TypeSyntax } from './type-syntax.js';
 
@@ -46,7 +46,8 @@ export function emitServices(
       ];
       return {
         method:
-          tsDoc(operation.documentation) + list(`${method}(`, parameters, `): ${output} | Promise<${output}>;`, 2),
+          tsDoc(operation.documentation) +
+          list(`${method === 'new' ? quote(method) : method}(`, parameters, `): ${output} | Promise<${output}>;`, 2),
         descriptor: list(`${method}: ${module.type('OperationDescriptor')}<`, [input, output, ...headers], '>;', 2, ''),
       };
     });

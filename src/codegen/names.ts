@@ -1,7 +1,11 @@
 const capitalize = (word: string): string => word.replace(/^./u, (first) => first.toUpperCase());
 
 function words(name: string): string[] {
-  const parts = name.split(/[^\p{ID_Continue}]|_/u).filter(Boolean);
+  // .NET writes a character that a name cannot have as _x0020_.
+  const parts = name
+    .replace(/_x[0-9A-F]{4}_/g, ' ')
+    .split(/[^\p{ID_Continue}]|_/u)
+    .filter(Boolean);
   // SNAKE_CASE has no acronyms to keep.
   return parts.length > 1 && !/\p{Ll}/u.test(name) ? parts.map((part) => part.toLowerCase()) : parts;
 }

@@ -3,8 +3,8 @@ import type { Attribute, ComplexType, Group, Particle, SimpleType, Type, Wildcar
 import { documentationOf, fail, flag, required, token, xsdChild, xsdChildren } from './nodes.js';
 import type { SchemaReader } from './schema-reader.js';
 import { ANY_SIMPLE_TYPE, FACETS, restrict } from './simple-types.js';
-import { blockOf, globalName, localName, referenceOf, type Declaration } from './symbols.js';
-import { intersect, readWildcard, unite } from './wildcards.js';
+import { blockOf, globalName, isSchemaReference, localName, referenceOf, type Declaration } from './symbols.js';
+import { intersect, readWildcard, SCHEMA_WILDCARD, unite } from './wildcards.js';
 
 const GROUPS = ['sequence', 'choice', 'all', 'group'];
 const LAX_WILDCARD: Wildcard = { kind: 'wildcard', namespaces: { not: [] }, process: 'lax' };
@@ -86,6 +86,7 @@ function occurs(node: XmlElement, name: string): number {
 function readTerm(reader: SchemaReader, declaration: Declaration): Particle['term'] {
   const { node, schema } = declaration;
   if (node.name === 'any') return readWildcard(declaration);
+  if (isSchemaReference(declaration)) return SCHEMA_WILDCARD;
   if (node.name === 'element') return reader.element(reader.dereference('element', declaration));
   if (node.name === 'group') {
     const group = reader.dereference('group', declaration);

@@ -3,7 +3,7 @@ import { escapeAttribute, namespaceDeclaration } from '../xml/write.js';
 import type { ComplexType, Element, Type } from './model.js';
 import { documentationOf, fail, qNameIn, required, token } from './nodes.js';
 import type { SchemaReader } from './schema-reader.js';
-import type { ImpliedElement } from './schema-sources.js';
+import { displacedName, type ImpliedElement } from './schema-sources.js';
 
 export interface Implied extends ImpliedElement {
   readonly name: string;
@@ -60,20 +60,30 @@ export class PartElements {
     const lexical = token(part, 'element') ?? token(part, 'type') ?? fail(part, "A part needs 'element' or 'type'.");
     const target = qNameIn(part, lexical);
     const { namespace } = target;
-    const reference = (attribute: string): string =>
-      namespace === ''
-        ? ` ${attribute}="${escapeAttribute(target.name)}"`
-        : `${namespaceDeclaration('t', namespace)} ${attribute}="t:${escapeAttribute(target.name)}"`;
     if (token(part, 'element')) {
       const element = this.reader.element(this.reader.symbols.get('element', target, part));
-      return { element, markup: `<xs:element${reference('ref')}/>`, namespace };
+      return { element, markup: `<xs:element${reference('ref', target)}/>`, namespace };
     }
     const name = required(part, 'name');
     const element = plainElement({ namespace: '', name }, this.reader.type(target, part), documentationOf(part));
-    return { element, markup: `<xs:element name="${escapeAttribute(name)}"${reference('type')}/>`, namespace };
+    return { element, markup: `<xs:element name="${escapeAttribute(name)}"${reference('type', target)}/>`, namespace };
   }
 }
 
 function plainElement(name: QName, type: Type, documentation?: string): Element {
   return { kind: 'element', name, type, nillable: false, abstract: false, block: [], substitutes: [], documentation };
+}
+
+function reference(attribute: string, { namespace, name }: QName): string {
+  const value = `${attribute}="${namespace && 't:'}${escapeAttribute(name)}"`;
+  return `${namespace && namespaceDeclaration('t', namespace)} ${value}`;
+}
+
+/** An rpc part may be the very element whose name a wrapper takes. It is then reached through its group. */
+export function withDisplaced(implied: Implied, displaced: readonly QName[]): Implied {
+  const markup = displaced.reduce((text, name) => {
+    const group = reference('ref', { ...name, name: displacedName(name.name) });
+    return text.split(`<xs:element${reference('ref', name)}/>`).join(`<xs:group${group}/>`);
+  }, implied.markup);
+  return { ...implied, markup };
 }

@@ -1,11 +1,14 @@
-import { findElements } from '../xml/tree.js';
-import { DocumentSet } from './document-set.js';
+import { findElements, isNamed } from '../xml/tree.js';
+import { DocumentSet, type SchemaDocument } from './document-set.js';
+import { describeAt } from './errors.js';
 import { Files } from './files.js';
 import type { Components, Contract, SchemaFile } from './model.js';
-import { fail, xsdChild } from './nodes.js';
+import { fail, sourceOf, xsdChild } from './nodes.js';
+import { repairWarnings } from './repairs.js';
 import { SchemaReader, type ComponentCache } from './schema-reader.js';
 import { schemaSources } from './schema-sources.js';
 import { readServices } from './services.js';
+import { SOAP_ENCODING_NAMESPACE } from './supplied.js';
 import { Symbols } from './symbols.js';
 
 export interface LoadOptions {
@@ -31,8 +34,13 @@ export class ContractLoader {
   contract(wsdlPath: string): Contract {
     const { set, reader } = this.open(wsdlPath);
     if (set.entry.root.name === 'schema') fail(set.entry.root, 'This is a schema, where a WSDL is expected.');
-    // Services come first so that rpc/encoded is refused by name, not for the array types that go with it.
-    return { ...readServices(set, reader), ...componentsOf(set, reader), documents: set.documents() };
+    const { services, warnings } = readServices(set, reader);
+    return {
+      ...componentsOf(set, reader),
+      services,
+      documents: set.documents(),
+      warnings: [...new Set([...warnings, ...set.schemas.flatMap(schemaWarnings)])],
+    };
   }
 
   /** Loads XSD files, except those that are only part of another one or of a contract loaded before. */
@@ -69,6 +77,12 @@ export class ContractLoader {
     this.sets.push(set);
     return { set, reader: new SchemaReader(new Symbols(set), this.cache) };
   }
+}
+
+function schemaWarnings(schema: SchemaDocument): string[] {
+  const arrays = schema.references.filter((name) => isNamed(name, SOAP_ENCODING_NAMESPACE, 'Array'));
+  const message = 'SOAP encoding is not supported: this array has only the elements that it declares.';
+  return [...arrays.map(({ by }) => describeAt(sourceOf(by), message)), ...repairWarnings(schema)];
 }
 
 function componentsOf(set: DocumentSet, reader: SchemaReader): Components {

@@ -151,7 +151,7 @@ export interface Contract extends Components {
   /** In the order of their first ports. */
   readonly services: readonly Service[];
   readonly documents: ContractDocuments;
-  /** What was left out, each with its file and line. */
+  /** What was left out or repaired, each with its file and line. */
   readonly warnings: readonly string[];
 }
 

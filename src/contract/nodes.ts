@@ -89,3 +89,8 @@ export function setAttribute(node: XmlElement, name: string, value: string | und
   }
   return addAttributes(node, markup && ` ${markup}`);
 }
+
+/** An edit that replaces or removes an element. It leaves the line breaks, so that line numbers stay true. */
+export function replaceElement({ document, start, end }: XmlElement, markup: string = ''): SourceEdit {
+  return { start, end, markup: markup + document.text.slice(start, end).replace(/[^\n]+/g, '') };
+}

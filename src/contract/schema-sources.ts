@@ -1,8 +1,9 @@
 import { childElements, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
-import { editSource, escapeAttribute, standaloneXml, type SourceEdit } from '../xml/write.js';
+import { addAttributes, editSource, escapeAttribute, standaloneXml, type SourceEdit } from '../xml/write.js';
 import type { DocumentSet, SchemaDocument } from './document-set.js';
 import type { ContractSchema } from './model.js';
-import { setAttribute, sourceOf, token, xsdChildren } from './nodes.js';
+import { replaceElement, required, setAttribute, sourceOf, token, xsdChildren } from './nodes.js';
+import { repairs } from './repairs.js';
 import { schemaText } from './supplied.js';
 import type { Declaration } from './symbols.js';
 
@@ -12,6 +13,9 @@ export interface ImpliedElement {
   readonly markup: string;
   readonly uses: readonly string[];
 }
+
+/** The group that keeps a global element whose name an implied one has taken. */
+export const displacedName = (name: string): string => `${name}.displaced`;
 
 // The paths of real files have no '@'.
 const ENTRY = '@entry.xsd';
@@ -23,8 +27,8 @@ const ENTRY_NAMESPACE = 'urn:soapstone:schemas';
  */
 export function schemaSources(
   set: DocumentSet,
-  omitted: readonly Declaration[],
-  implied: readonly ImpliedElement[] = [],
+  duplicates: readonly Declaration[],
+  { implied = [], displaced = [] }: { implied?: readonly ImpliedElement[]; displaced?: readonly Declaration[] } = {},
 ): ContractSchema {
   const pathOf = ({ file, root }: SchemaDocument): string =>
     root === file.root ? file.path : `${file.path}@${set.schemas.findIndex((each) => each.root === root) + 1}.xsd`;
@@ -52,8 +56,12 @@ export function schemaSources(
 
   const rewrite = (schema: SchemaDocument): string => {
     const { file, root } = schema;
-    const dropped = new Set(omitted.flatMap((each) => (each.schema === schema ? each.node : [])));
-    const edits = childElements(root).flatMap((node) => (dropped.has(node) ? remove(node) : strayAttributes(node)));
+    const edits = childElements(root).flatMap((node) => {
+      if (duplicates.some((each) => each.node === node && each.schema === schema)) return replaceElement(node);
+      const isDisplaced = displaced.some((each) => each.node === node);
+      return [...repairs({ node, schema }), ...(isDisplaced ? intoGroup(node) : [])];
+    });
+    const firstDeclaration = childElements(root).find(({ name }) => !/^(import|include|annotation)$/.test(name));
     const missing = new Set(schema.references.map(({ namespace }) => namespace));
     missing.delete(schema.namespace);
     for (const node of xsdChildren(root, 'import', 'include')) {
@@ -62,8 +70,13 @@ export function schemaSources(
         const target = set.links.get(node);
         const fits =
           target && target !== file && (token(target.root, 'targetNamespace') ?? schema.namespace) === schema.namespace;
-        edits.push(fits ? setAttribute(node, 'schemaLocation', target.path) : remove(node));
-      } else if (namespace === schema.namespace || !heads.has(namespace)) edits.push(remove(node));
+        edits.push(fits ? setAttribute(node, 'schemaLocation', target.path) : replaceElement(node));
+      } else if (
+        namespace === schema.namespace ||
+        !heads.has(namespace) ||
+        node.start > (firstDeclaration?.start ?? Infinity)
+      )
+        edits.push(replaceElement(node));
       else {
         edits.push(setAttribute(node, 'schemaLocation', heads.get(namespace)));
         missing.delete(namespace);
@@ -93,36 +106,12 @@ export function schemaSources(
   return { entry: ENTRY, documents: Object.fromEntries(documents), origins: new Map(origins) };
 }
 
-/** Leaves the line breaks, so that the validator's line numbers stay true. */
-function remove({ document, start, end }: XmlElement): SourceEdit {
-  return { start, end, markup: document.text.slice(start, end).replace(/[^\n]+/g, '') };
-}
-
-const ALLOWED_ATTRIBUTES = new Map(
-  Object.entries({
-    complexType: 'id name abstract mixed block final',
-    simpleType: 'id name final',
-    attribute: 'id name ref type use default fixed form',
-    sequence: 'id minOccurs maxOccurs',
-    choice: 'id minOccurs maxOccurs',
-    all: 'id minOccurs maxOccurs',
-    element: 'id name ref type nillable default fixed block form minOccurs maxOccurs',
-    globalElement: 'id name type nillable default fixed block final abstract substitutionGroup',
-  }).map(([name, attributes]) => [name, attributes.split(' ')]),
-);
-
-/** Published schemas have attributes that mean nothing where they stand. Most tools ignore them; libxml2 does not. */
-function strayAttributes(node: XmlElement): SourceEdit[] {
-  if (node.namespace !== XSD_NAMESPACE || node.name === 'annotation') return [];
-  const isGlobalElement = node.name === 'element' && node.parent?.name === 'schema';
-  const allowed = ALLOWED_ATTRIBUTES.get(isGlobalElement ? 'globalElement' : node.name);
-  const isReference = node.name === 'element' && token(node, 'ref') !== undefined;
-  const stray = node.attributes.filter(
-    ({ namespace, name }) =>
-      namespace === '' && (allowed?.includes(name) === false || (isReference && !/^(id|ref|m..Occurs)$/.test(name))),
-  );
+function intoGroup(element: XmlElement): SourceEdit[] {
+  const name = escapeAttribute(displacedName(required(element, 'name')));
+  const prefix = element.parent?.prefix ? `${element.parent.prefix}:` : '';
   return [
-    ...stray.map(({ name }) => setAttribute(node, name, undefined)),
-    ...childElements(node).flatMap(strayAttributes),
+    { start: element.start, end: element.start, markup: `<${prefix}group name="${name}"><${prefix}sequence>` },
+    addAttributes(element, ' form="qualified"'),
+    { start: element.end, end: element.end, markup: `</${prefix}sequence></${prefix}group>` },
   ];
 }

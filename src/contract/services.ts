@@ -3,13 +3,13 @@ import { childElements, expandedName, findElements, isNamed, type XmlElement } f
 import { definedName, Definitions, wsdlChildren } from './definitions.js';
 import type { DocumentSet } from './document-set.js';
 import { ContractError, describeAt } from './errors.js';
-import { PartElements, type Implied } from './implied-elements.js';
+import { PartElements, withDisplaced, type Implied } from './implied-elements.js';
 import type { ContractSchema, Element, Message, Operation, Service } from './model.js';
 import { documentationOf, fail, required, sourceOf, token } from './nodes.js';
 import { OperationReader } from './operations.js';
 import type { SchemaReader } from './schema-reader.js';
 import { schemaSources } from './schema-sources.js';
-import type { Symbols } from './symbols.js';
+import { localName, type Symbols } from './symbols.js';
 
 const SOAP_VERSIONS: ReadonlyMap<string, SoapVersion> = new Map([
   ['http://schemas.xmlsoap.org/wsdl/soap/', '1.1'],
@@ -118,15 +118,19 @@ function nameOf(bindings: Alike, all: readonly Alike[]): string {
   return required(sharesPortType ? node : portType, 'name');
 }
 
-/** The schema with a service's implied elements, which replace global elements of the same name that it never uses. */
+/** The schema with a service's implied elements, which displace global elements of the same name. */
 function schemaWith(implied: readonly Implied[], set: DocumentSet, symbols: Symbols, used: Element[]): ContractSchema {
   const references = set.schemas.flatMap((schema) => schema.references);
-  const replaced = implied.flatMap(({ namespace, name, element, node }) => {
+  const displaced = implied.flatMap(({ namespace, name, element, node }) => {
     const isUsed =
       used.some((other) => other !== element && isNamed(other.name, namespace, name)) ||
       references.some((each) => isNamed(each, namespace, name) && each.by.name === 'element' && token(each.by, 'ref'));
     if (isUsed) fail(node, `Two different elements are named ${expandedName(element.name)}, which is not supported.`);
     return symbols.find('element', element.name) ?? [];
   });
-  return schemaSources(set, [...symbols.duplicates, ...replaced], implied);
+  const names = displaced.map(localName);
+  return schemaSources(set, symbols.duplicates, {
+    implied: implied.map((each) => withDisplaced(each, names)),
+    displaced,
+  });
 }

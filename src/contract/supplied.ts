@@ -2,6 +2,7 @@ import { XMIME_NAMESPACE } from '../binding/types.js';
 import { XML_NAMESPACE, XSD_NAMESPACE } from '../xml/tree.js';
 import { escapeAttribute } from '../xml/write.js';
 
+export const SOAP_ENCODING_NAMESPACE = 'http://schemas.xmlsoap.org/soap/encoding/';
 export const SWA_REF_NAMESPACE = 'http://ws-i.org/profiles/basic/1.1/xsd';
 
 export function schemaText(namespace: string, lines: readonly string[], declarations: string = ''): string {
@@ -13,6 +14,9 @@ export function schemaText(namespace: string, lines: readonly string[], declarat
 const labelled = (type: string): string =>
   `<xs:complexType name="${type}"><xs:simpleContent><xs:extension base="xs:${type}">` +
   '<xs:attribute ref="xmime:contentType"/></xs:extension></xs:simpleContent></xs:complexType>';
+
+const alias = (name: string, base: string): string =>
+  `<xs:simpleType name="${name}"><xs:restriction base="xs:${base}"/></xs:simpleType>`;
 
 const XML_ATTRIBUTES = { lang: 'string', space: 'NCName', base: 'anyURI', id: 'ID' };
 
@@ -34,8 +38,17 @@ const xmime = schemaText(
   ` xmlns:xmime="${XMIME_NAMESPACE}"`,
 );
 
-const swaRef = schemaText(SWA_REF_NAMESPACE, [
-  '<xs:simpleType name="swaRef"><xs:restriction base="xs:anyURI"/></xs:simpleType>',
+const swaRef = schemaText(SWA_REF_NAMESPACE, [alias('swaRef', 'anyURI')]);
+
+// Literal contracts often carry encoded arrays for a binding that is left out, and Axis uses the simple types.
+const ENCODED_TYPES = 'string boolean byte short int long integer decimal float double dateTime base64Binary';
+const soapEncoding = schemaText(SOAP_ENCODING_NAMESPACE, [
+  '<xs:attribute name="arrayType" type="xs:string"/>',
+  '<xs:complexType name="Array"><xs:sequence>',
+  '  <xs:any minOccurs="0" maxOccurs="unbounded" processContents="lax"/>',
+  '</xs:sequence><xs:anyAttribute processContents="lax"/></xs:complexType>',
+  ...ENCODED_TYPES.split(' ').map((type) => alias(type, type)),
+  alias('base64', 'base64Binary'),
 ]);
 
 /** Schemas that contracts use without shipping them, by namespace. */
@@ -43,4 +56,5 @@ export const SUPPLIED_SCHEMAS: ReadonlyMap<string, { name: string; text: string 
   [XML_NAMESPACE, { name: 'xml.xsd', text: xml }],
   [XMIME_NAMESPACE, { name: 'xmlmime.xsd', text: xmime }],
   [SWA_REF_NAMESPACE, { name: 'swaref.xsd', text: swaRef }],
+  [SOAP_ENCODING_NAMESPACE, { name: 'soap-encoding.xsd', text: soapEncoding }],
 ]);

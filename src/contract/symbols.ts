@@ -1,4 +1,4 @@
-import { expandedName, type QName, type XmlElement } from '../xml/tree.js';
+import { expandedName, isNamed, XSD_NAMESPACE, type QName, type XmlElement } from '../xml/tree.js';
 import { referenceIn, type DocumentSet, type SchemaDocument } from './document-set.js';
 import { fail, required, token, tokens, xsdChildren } from './nodes.js';
 
@@ -10,7 +10,6 @@ export interface Declaration {
 
 export type SymbolSpace = 'element' | 'type' | 'attribute' | 'group' | 'attributeGroup';
 
-const SOAP_ENCODING = /^http:\/\/(schemas\.xmlsoap\.org\/soap\/encoding\/|www\.w3\.org\/2003\/05\/soap-encoding)$/;
 const GLOBALS = ['element', 'simpleType', 'complexType', 'attribute', 'group', 'attributeGroup'];
 
 /** The global declarations of a document set. Of two with the same name, the first counts. */
@@ -40,7 +39,6 @@ export class Symbols {
   get(space: SymbolSpace, name: QName, usedBy: XmlElement): Declaration {
     const declaration = this.find(space, name);
     if (declaration) return declaration;
-    if (SOAP_ENCODING.test(name.namespace)) fail(usedBy, `SOAP encoding (soapenc:${name.name}) is not supported.`);
     this.set.requireFetched(name.namespace);
     return fail(usedBy, `The ${space} ${expandedName(name)} is not declared.`);
   }
@@ -64,4 +62,10 @@ export function localName(declaration: Declaration): QName {
 export function blockOf({ node, schema }: Declaration): string[] {
   const block = tokens(node, 'block') ?? tokens(schema.root, 'blockDefault') ?? [];
   return block.includes('#all') ? ['extension', 'restriction', 'substitution'] : block;
+}
+
+/** `<xs:element ref="xs:schema"/>`, with which .NET describes a DataSet. */
+export function isSchemaReference(declaration: Declaration): boolean {
+  const ref = declaration.node.name === 'element' ? token(declaration.node, 'ref') : undefined;
+  return ref !== undefined && isNamed(referenceOf(declaration, ref), XSD_NAMESPACE, 'schema');
 }

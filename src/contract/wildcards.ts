@@ -1,7 +1,10 @@
 import { allowsNamespace, type NamespaceConstraint } from '../binding/descriptors.js';
+import { XSD_NAMESPACE } from '../xml/tree.js';
 import type { Wildcard } from './model.js';
-import { token, tokens } from './nodes.js';
-import type { Declaration } from './symbols.js';
+import { token, tokens, xsdChildren } from './nodes.js';
+import { isSchemaReference, type Declaration } from './symbols.js';
+
+export const SCHEMA_WILDCARD: Wildcard = { kind: 'wildcard', namespaces: { only: [XSD_NAMESPACE] }, process: 'skip' };
 
 export function readWildcard({ node, schema }: Declaration): Wildcard {
   const names = tokens(node, 'namespace') ?? ['##any'];
@@ -12,7 +15,11 @@ export function readWildcard({ node, schema }: Declaration): Wildcard {
     const only = names.map((name) => (name === '##targetNamespace' ? schema.namespace : name.replace('##local', '')));
     namespaces = { only };
   }
-  return { kind: 'wildcard', namespaces, process: token(node, 'processContents') ?? 'strict' };
+  // The rows of a DataSet are declared by the schema that travels with them.
+  const isDataSet = xsdChildren(node.parent ?? node, 'element').some((each) =>
+    isSchemaReference({ node: each, schema }),
+  );
+  return { kind: 'wildcard', namespaces, process: token(node, 'processContents') ?? (isDataSet ? 'lax' : 'strict') };
 }
 
 /** What two wildcards both allow. */

@@ -51,12 +51,25 @@ describe('generated code', () => {
       { length: 20 },
       (_, n) => `<xs:choice>${element(`a${n}`)}${element(`b${n}`)}</xs:choice>`,
     );
-    const wide = emit([loadContract(writeFiles({ 'index.wsdl': echoWsdl(xsd(root(sequence(...choices)))) }))], {
-      runtime: RUNTIME,
-    });
+    const wide = emit(
+      [
+        loadContract(
+          writeFiles({
+            'index.wsdl': echoWsdl(xsd(root(sequence(...choices)))).replaceAll(
+              'operation name="Echo"',
+              'operation name="New"',
+            ),
+          }),
+        ),
+      ],
+      {
+        runtime: RUNTIME,
+      },
+    );
     const files = {
       ...Object.fromEntries(modules),
       ...Object.fromEntries([...wide].map(([name, text]) => [`wide/${name}`, text])),
+      'wide/use.ts': "import type { EchoService } from './index.js'; export type Method = EchoService['new'];",
       ...GOOD,
       ...Object.fromEntries(Object.entries(BAD).map(([name, [text]]) => [`bad/${name}.ts`, text.replace('./', '../')])),
     };

@@ -10,6 +10,7 @@ describe('names', () => {
     ['X509Data', 'x509Data', 'X509Data'],
     ['GET_ALL_STORES', 'getAllStores', 'GetAllStores'],
     ['dat_odesl', 'datOdesl', 'DatOdesl'],
+    ['Get_x0020_Fares', 'getFares', 'GetFares'],
     ['a-b.c', 'aBC', 'ABC'],
     ['_3DSecure', '_3DSecure', '_3DSecure'],
     ['Číslo', 'číslo', 'Číslo'],

@@ -55,6 +55,13 @@ describe('samples', () => {
     );
   });
 
+  it('ends a required recursion with nil', () => {
+    const links = ['parent', 'next'].map((name) => element(name, 't:node', 'nillable="true"'));
+    expectValidSamples(
+      `<xs:complexType name="node">${sequence(...links)}</xs:complexType>${element('root', 't:node')}`,
+    );
+  });
+
   it('fills required wildcards, fixed values and distinct IDs', () => {
     const item =
       '<xs:element name="i" minOccurs="3" maxOccurs="3"><xs:complexType><xs:attribute name="id" type="xs:ID" use="required"/></xs:complexType></xs:element>';

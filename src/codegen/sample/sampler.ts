@@ -1,10 +1,10 @@
 import { allowsNamespace } from '../../binding/descriptors.js';
 import { substitutesOf } from '../../contract/derivation.js';
 import type { Attribute, ComplexType, Element, Group, Particle, SimpleType, Wildcard } from '../../contract/model.js';
-import { XML_NAMESPACE, XSI_NAMESPACE, type QName } from '../../xml/tree.js';
+import { XML_NAMESPACE, XSD_NAMESPACE, XSI_NAMESPACE, type QName } from '../../xml/tree.js';
 import { escapeAttribute, escapeText, namespaceDeclaration } from '../../xml/write.js';
 import { Chooser } from './chooser.js';
-import { Sizes, variantsOf } from './sizes.js';
+import { canBeNil, Sizes, variantsOf } from './sizes.js';
 import { SampleValues } from './values.js';
 
 /** A schema for which no valid sample was found. */
@@ -37,6 +37,7 @@ export class Sampler {
 class Sample {
   private readonly prefixes = new Map<string, string>();
   private readonly values: SampleValues;
+  private readonly filled = new Set<Particle['term']>();
   private constraints = 0;
 
   constructor(
@@ -48,7 +49,7 @@ class Sample {
   }
 
   document(root: Element): string {
-    const markup = this.element(root, ROOM, false);
+    const markup = this.element(root, ROOM, true);
     const declarations = [...this.prefixes].map(([namespace, prefix]) => namespaceDeclaration(prefix, namespace));
     const afterName = 1 + this.name(root.name).length;
     return markup.slice(0, afterName) + declarations.join('') + markup.slice(afterName);
@@ -60,13 +61,14 @@ class Sample {
     return `${this.prefixes.get(namespace)}:${name}`;
   }
 
-  private element(element: Element, room: number, mayBeNil: boolean = true): string {
+  private element(element: Element, room: number, isRoot: boolean = false): string {
     const { type: declared, fixed, name } = element;
     const tag = this.name(name);
     const xsi = (attribute: string): string => this.name({ namespace: XSI_NAMESPACE, name: attribute });
-    const isBare =
-      declared.kind !== 'complex' || !(declared.abstract || declared.attributes.some(({ required }) => required));
-    if (mayBeNil && element.nillable && fixed === undefined && isBare && this.chooser.rarely(5))
+    // In many contracts nil is the only way out of a recursive type.
+    const hasNoRoom =
+      declared.kind === 'complex' && (room < 1 || this.sizes.withContent(element) > MAX_REQUIRED_ELEMENTS);
+    if (canBeNil(element) && (hasNoRoom || (!isRoot && this.chooser.rarely(5))))
       return `<${tag} ${xsi('nil')}="true"/>`;
     const text = (type: SimpleType): string => escapeText(fixed ?? this.text(type, name.name));
     if (declared.kind !== 'complex')
@@ -94,6 +96,10 @@ class Sample {
   }
 
   private content({ mixed, content }: ComplexType, room: number): string {
+    // Some clients, zeep among them, give an empty wildcard the element that follows it.
+    for (const { term, max } of content.flatMap(leavesOf).slice(0, -1)) {
+      if (term.kind === 'wildcard' && term.process !== 'strict' && max === 1) this.filled.add(term);
+    }
     const children = content.map((particle) => this.particle(particle, room / 1.5)).join('');
     return mixed && (children === '' || this.chooser.varies) ? `text${children}` : children;
   }
@@ -122,7 +128,7 @@ class Sample {
     const isWanted = term.kind !== 'wildcard' || (this.chooser.varies && term.process !== 'strict');
     const wanted =
       room >= 1 && isWanted && this.sizes.ofTerm(term) <= ROOM ? (this.chooser.pick([1, 1, 0, 2]) ?? 1) : 0;
-    const count = Math.min(max, Math.max(min, wanted));
+    const count = Math.min(max, Math.max(min, wanted, Number(!this.chooser.varies && this.filled.has(term))));
     try {
       return Array.from({ length: count }, () => this.term(term, share / count)).join('');
     } catch (error) {
@@ -148,6 +154,8 @@ class Sample {
   }
 
   private wildcard({ namespaces, process }: Wildcard): string {
+    if ('only' in namespaces && namespaces.only[0] === XSD_NAMESPACE)
+      return `<${this.name({ namespace: XSD_NAMESPACE, name: 'schema' })}/>`;
     if (process !== 'strict') {
       const tag = this.name({
         namespace: 'only' in namespaces ? (namespaces.only[0] ?? '') : SAMPLE_NAMESPACE,
@@ -180,3 +188,7 @@ const XML_ATTRIBUTES = new Map([
   ['lang', 'en'],
   ['space', 'default'],
 ]);
+
+function leavesOf(particle: Particle): Particle[] {
+  return particle.term.kind === 'sequence' ? particle.term.particles.flatMap(leavesOf) : [particle];
+}

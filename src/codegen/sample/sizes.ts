@@ -6,6 +6,12 @@ import type { ComplexType, Element, Particle } from '../../contract/model.js';
 export const variantsOf = ({ type, block }: Element): ComplexType[] =>
   type.kind === 'complex' ? [...(type.abstract ? [] : [type]), ...subtypesOf(type, block)] : [];
 
+export function canBeNil({ nillable, fixed, type }: Element): boolean {
+  const needsAttributes =
+    type.kind === 'complex' && (type.abstract || type.attributes.some(({ required }) => required));
+  return nillable && fixed === undefined && !needsAttributes;
+}
+
 /** The fewest elements that each part of a schema needs: `Infinity` for what cannot be written or has no end. */
 export class Sizes {
   private readonly sizes = new Map<ComplexType, number>();
@@ -37,6 +43,10 @@ export class Sizes {
   }
 
   ofElement(element: Element): number {
+    return canBeNil(element) ? 1 : this.withContent(element);
+  }
+
+  withContent(element: Element): number {
     return (
       1 + (element.type.kind === 'complex' ? Math.min(...this.variants(element).map((type) => this.ofType(type))) : 0)
     );
