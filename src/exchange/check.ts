@@ -13,11 +13,12 @@ export function checkStep<Metadata, Fields>(
     const document = await documents.find({ id });
     if (document?.state !== 'checking') return;
     const verdict = (await options.check?.(document, await documents.read(document.content))) ?? {};
+    if (verdict.postponed) return;
     const { rejected: reason, type, metadata } = verdict;
     const content = verdict.content && (await context.blobs.put(verdict.content));
     const replies = await Promise.all(
       (verdict.replies ?? []).map((reply) =>
-        documents.prepare('outbound', { inReplyTo: id, ...reply, mailbox: document.mailbox }),
+        documents.prepare('outbound', { inReplyTo: id, topic: document.topic, ...reply, mailbox: document.mailbox }),
       ),
     );
     await complete(async (tx) => {

@@ -155,7 +155,7 @@ export class Documents<Metadata> {
 
   /** Marks the oldest pending outbound document as delivered and returns it. No two callers get the same one. */
   async takeNext(
-    filter: DocumentQuery<Metadata> & { readonly mailbox: string },
+    filter: DocumentQuery<Metadata>,
     actor?: string,
   ): Promise<{ document: StoredDocument<Metadata>; hasNext: boolean } | undefined> {
     const query = { ...filter, direction: 'outbound', state: 'pending' } as const;

@@ -3,7 +3,7 @@ import type { Transaction } from '../store/database.js';
 import { defineJob, type JobHandler, type JobRun, type Schedule } from '../store/jobs/job.js';
 import { checkStep } from './check.js';
 import type { ExchangeContext } from './context.js';
-import type { StoredDocument } from './document.js';
+import type { DocumentQuery, StoredDocument } from './document.js';
 import { Documents } from './documents.js';
 import type { ExchangeOptions } from './options.js';
 import { retention } from './retention.js';
@@ -17,8 +17,10 @@ export interface Exchange<Metadata> {
   readonly adminRoutes: readonly AdminRoute[];
   readonly jobs: readonly JobHandler[];
   readonly schedules: readonly Schedule[];
-  /** Pushes a mailbox's pending documents, for when its trader has just registered an address. */
+  /** Pushes a mailbox's pending documents now, for when its trader has just registered or corrected an address. */
   pushPending(tx: Transaction, mailbox: string): Promise<void>;
+  /** Has every document checked whose verdict was postponed. */
+  checkAgain(tx: Transaction): Promise<void>;
 }
 
 /**
@@ -45,6 +47,7 @@ export function createExchange<Metadata, Fields = object>(
   const backOffice = sandbox && settings.simulateBackOffice ? simulator(context, documents, options) : undefined;
   const events = webhook(context);
   const pushJob = defineJob<{ id: string }>(`${name}.push`);
+  const pushLine = (mailbox: string): string => `${pushJob.name} ${mailbox}`;
 
   async function onState(tx: Transaction, document: StoredDocument<Metadata>): Promise<void> {
     const { id, mailbox, direction, state } = document;
@@ -57,7 +60,11 @@ export function createExchange<Metadata, Fields = object>(
 
   async function offer(tx: Transaction, document: StoredDocument<Metadata>): Promise<void> {
     if (!(await push?.wanted(tx, document))) return;
-    await jobs.enqueue(tx, pushJob, { id: document.id }, { orderingKey: `${pushJob.name} ${document.mailbox}` });
+    await jobs.enqueue(tx, pushJob, { id: document.id }, { orderingKey: pushLine(document.mailbox) });
+  }
+
+  async function all(tx: Transaction, query: DocumentQuery<Metadata>): Promise<StoredDocument<Metadata>[]> {
+    return documents.list(query, { limit: await documents.count(query, tx) }, tx);
   }
 
   async function deliver({ id }: { id: string }, { signal, complete }: JobRun): Promise<void> {
@@ -87,9 +94,14 @@ export function createExchange<Metadata, Fields = object>(
     ],
     schedules: [retention(context)],
     async pushPending(tx, mailbox) {
-      const query = { direction: 'outbound', mailbox, state: 'pending' } as const;
-      const limit = await documents.count(query, tx);
-      for (const document of await documents.list(query, { limit }, tx)) await offer(tx, document);
+      // The pushes that wait for the former address would hold up the new ones, and repeat them.
+      await jobs.removeLine(tx, pushLine(mailbox));
+      for (const document of await all(tx, { direction: 'outbound', mailbox, state: 'pending' }))
+        await offer(tx, document);
+    },
+    async checkAgain(tx) {
+      for (const { id, mailbox } of await all(tx, { direction: 'inbound', state: 'checking' }))
+        await check.enqueue(tx, mailbox, { id });
     },
   };
 }

@@ -22,7 +22,7 @@ export interface AddressedPosting<Metadata, Fields> extends Posting<Fields> {
   readonly answers: StoredDocument<Metadata> | undefined;
 }
 
-/** A draft for a mailbox that is already known. `inReplyTo` is filled in, unless it is given. */
+/** A draft for a mailbox that is already known. `inReplyTo` and `topic` are filled in, unless they are given. */
 export type Reply<Metadata> = Omit<Draft<Metadata>, 'mailbox' | 'reference'>;
 
 /** What to store for a posting. Whatever is left out is stored as it was posted. */
@@ -34,6 +34,8 @@ export interface Composed<Metadata> extends Partial<Omit<Reply<Metadata>, 'id' |
 }
 
 export interface Verdict<Metadata> {
+  /** No verdict yet: the document stays in `checking` until `Exchange.checkAgain`. */
+  readonly postponed?: boolean;
   /** Why the document is rejected. Without it, the document goes to the back office. */
   readonly rejected?: string;
   /** What the back office gets instead, such as the decrypted payload. */

@@ -55,6 +55,16 @@ export const exchangeMigrations: readonly Migration[] = [
       });
     },
   },
+  {
+    name: 'schemas',
+    up: (sql) =>
+      sql.schema.createTable('exchange_schemas', (table) => {
+        for (const name of ['service', 'name', 'namespace', 'elements', 'rules', 'sources', 'digest']) {
+          table.text(name).notNullable();
+        }
+        table.primary(['service', 'name']);
+      }),
+  },
 ];
 
 export const isOpen = (state: DocumentState): boolean => ['checking', 'pending', 'fetched'].includes(state);

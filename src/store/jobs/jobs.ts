@@ -75,6 +75,11 @@ export class Jobs extends EventEmitter<{ change: [] }> {
     return true;
   }
 
+  /** Removes the jobs with an ordering key, except one that is running. */
+  async removeLine(tx: Transaction, orderingKey: string): Promise<void> {
+    await tx.sql<JobRow>('jobs').where({ ordering_key: orderingKey, lease: null }).delete();
+  }
+
   private announce(tx: Transaction): void {
     tx.afterCommit(() => this.emit('change'));
   }
