@@ -60,7 +60,7 @@ export function endpoint<Ops extends Operations, Caller = undefined>(
   };
 }
 
-function toHttp({ message, status, headers }: SoapResponse, { record }: HttpRequest): HttpResponse {
+export function toHttp({ message, status, headers }: SoapResponse, { record }: HttpRequest): HttpResponse {
   if (!message) return { status, headers };
   record.replyXml = message.xml;
   const { contentType, body } = serialiseMessage(message);
