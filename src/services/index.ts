@@ -1,3 +1,4 @@
+import { efti } from './efti/index.js';
 import type { Service } from './service.js';
 import { sml } from './sml/index.js';
 
@@ -5,4 +6,5 @@ import { sml } from './sml/index.js';
 // prettier-ignore
 export const services: readonly Service[] = [
   sml,
+  efti,
 ];
