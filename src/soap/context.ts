@@ -1,15 +1,18 @@
+import type { Binary } from '../binding/binary.js';
 import type { OperationDescriptor, Operations } from '../binding/service.js';
 import type { Logger } from './logger.js';
 import type { SoapRequest } from './message.js';
 
 /** What a handler method gets beside its input. */
 export interface Context<Caller = unknown, RequestHeaders = object, ReplyHeaders = object> {
-  /** Whatever the endpoint's authenticator returned. */
+  /** Whatever the endpoint's `authorize` returned, or else its authenticator. */
   readonly caller: Caller;
   /** The header blocks that the contract declares. */
   readonly headers: RequestHeaders;
   /** Set properties here to send the reply's declared header blocks. */
   readonly replyHeaders: Partial<ReplyHeaders>;
+  /** Add to it to send MIME parts that the contract does not declare, as SOAP with Attachments. */
+  readonly replyAttachments: Binary[];
   readonly requestId: string;
   /** When the last byte of the request arrived. */
   readonly receivedAt: Date;

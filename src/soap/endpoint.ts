@@ -15,10 +15,15 @@ export interface ErrorContext {
   readonly request: SoapRequest | undefined;
 }
 
-export interface EndpointOptions<Ops extends Operations = Operations, Caller = unknown> {
+export interface EndpointOptions<Ops extends Operations = Operations, Identity = unknown, Caller = Identity> {
   readonly path: string;
   /** Without one, anybody may call and `caller` is `undefined`. */
-  readonly authenticate?: Authenticator<Caller>;
+  readonly authenticate?: Authenticator<Identity>;
+  /**
+   * Decides whether the authenticated caller may make this request, or throws. It runs before validation, while the
+   * attachments after the envelope are still unread. What it returns is the handler's `caller`.
+   */
+  readonly authorize?: (identity: Identity, request: SoapRequest, operation: OperationDescriptor) => Promise<Caller>;
   /** The first one is the outermost. */
   readonly interceptors?: readonly Interceptor[];
   /**
@@ -30,8 +35,11 @@ export interface EndpointOptions<Ops extends Operations = Operations, Caller = u
   readonly replyOnError?: {
     readonly [K in keyof Ops]?: (error: Error, context: ErrorContext) => OutputOf<Ops[K]> | undefined;
   };
-  /** When binary content in a reply travels as MTOM: `always` if the contract asks for it, else `like-request`. */
-  readonly mtom?: 'always' | 'like-request' | 'never';
+  /**
+   * When binary content in a reply travels as MTOM: `always` if the contract asks for it, else `like-request`. With
+   * `streams`, content from `Binary.fromStream` does, and content in memory is inline.
+   */
+  readonly mtom?: 'always' | 'like-request' | 'streams' | 'never';
   /** Streams an authenticated caller's attachments to the spool. Otherwise they count towards the envelope's limit. */
   readonly streamAttachments?: boolean;
 }
@@ -41,12 +49,12 @@ export interface Endpoint extends Route {
 }
 
 /** Serves a contract with a handler: SOAP on POST, and the contract itself on `?wsdl`. */
-export function endpoint<Ops extends Operations, Caller = undefined>(
+export function endpoint<Ops extends Operations, Identity = undefined, Caller = Identity>(
   service: ServiceDescriptor<Ops>,
   handler: NoInfer<Handler<Ops, Caller>>,
-  options: EndpointOptions<NoInfer<Ops>, Caller>,
+  options: EndpointOptions<NoInfer<Ops>, Identity, Caller>,
 ): Endpoint {
-  const pipeline = new Pipeline(service, handler, options);
+  const pipeline = new Pipeline(service, handler, options as EndpointOptions);
   return {
     path: options.path,
     service,

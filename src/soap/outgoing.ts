@@ -1,3 +1,4 @@
+import type { Binary } from '../binding/binary.js';
 import type { MessageDescriptor, SoapVersion } from '../binding/service.js';
 import { XML_DECLARATION } from '../xml/write.js';
 import { OutboundAttachments, type OutboundPart } from './attachments/outbound.js';
@@ -34,6 +35,13 @@ export function writeMessage(
   }
   const { xml } = outgoingMessage(version, descriptor.body.write(body, attachments), blocks);
   return { version, xml, parts: attachments.parts, mtom };
+}
+
+/** Adds MIME parts that nothing in the envelope refers to. */
+export function withAttachments(message: OutgoingMessage, binaries: readonly Binary[]): OutgoingMessage {
+  const added = new OutboundAttachments(false);
+  for (const binary of binaries) added.attach(binary);
+  return { ...message, parts: [...message.parts, ...added.parts] };
 }
 
 /** Adds header blocks ahead of those that the message has. */

@@ -10,12 +10,13 @@ import { mustUnderstandResponse, versionMismatchResponse } from './fault-message
 import { declaredHeaders } from './headers.js';
 import { headerOf, type HttpRequest } from './http/route.js';
 import type { Invoke, SoapRequest, SoapResponse } from './message.js';
-import { writeMessage, type OutgoingMessage } from './outgoing.js';
+import { withAttachments, writeMessage, type OutgoingMessage } from './outgoing.js';
 import { receiveMessage, type ReceivedMessage } from './receive.js';
 import { refuse } from './refuse.js';
 import { schemaOf, validateMessage, validateOutgoing } from './validate.js';
 
 type HandlerMethod = (request: unknown, context: Context) => unknown;
+type ReplyExtras = Pick<Context, 'replyHeaders' | 'replyAttachments'>;
 type TransportVerdict = { readonly caller: unknown; readonly error?: undefined } | { readonly error: Error };
 
 /** The way of a request: receive, parse, dispatch, authenticate, validate, bind, handle, write. */
@@ -116,18 +117,23 @@ export class Pipeline {
       target = record.step('dispatch', () => this.dispatch(request));
       const { operation, method } = target;
       record.operation = operation.name;
-      const caller = await this.identify(request, operation, verdict);
+      const identity = await this.identify(request, operation, verdict);
+      const { authorize } = this.options;
+      const caller = authorize
+        ? await record.step('authorize', () => authorize(identity, request, operation))
+        : identity;
       const check = { schema: schemaOf(this.service), xop: attachments.xop };
       record.step('validate', () => validateMessage(envelope, operation.input, check));
       if (attachments.pending) await record.step('attachments', () => attachments.readAll());
       const { body, headers } = bindMessage(envelope, operation.input, attachments);
       const receivedAt = http.content.endedAt ?? http.environment.clock();
-      const context = { caller, headers, replyHeaders: {}, requestId: http.id, receivedAt, log: http.log, request };
+      const extras: ReplyExtras = { replyHeaders: {}, replyAttachments: [] };
+      const context = { caller, headers, ...extras, requestId: http.id, receivedAt, log: http.log, request };
       const output = await record.step('handle', () => this.methods.get(method)?.(body, context));
-      return this.reply(request, operation, output, context.replyHeaders);
+      return this.reply(request, operation, output, context);
     } catch (error) {
       const operation = target?.operation;
-      const reply = operation && ((output: unknown): SoapResponse => this.reply(request, operation, output, {}));
+      const reply = operation && ((output: unknown): SoapResponse => this.reply(request, operation, output));
       // A caller who is refused anyway learns nothing else.
       return refuse(verdict.error ?? error, { http, version: envelope.version, request, target, reply }, this.options);
     }
@@ -140,11 +146,18 @@ export class Pipeline {
     return request.http.record.step('authenticate', () => authenticate.authenticate(request, operation));
   }
 
-  private reply(request: SoapRequest, operation: OperationDescriptor, body: unknown, headers: object): SoapResponse {
+  private reply(
+    request: SoapRequest,
+    operation: OperationDescriptor,
+    body: unknown,
+    extras?: ReplyExtras,
+  ): SoapResponse {
     if (!operation.output) return { message: undefined, status: 202, operation };
     const mode = this.options.mtom ?? (this.service.mtom ? 'always' : 'like-request');
     const mtom = mode === 'always' || (mode === 'like-request' && request.attachments.xop);
-    const message = writeMessage(operation.output, { body, headers }, { version: request.envelope.version, mtom });
+    const { replyHeaders: headers = {}, replyAttachments = [] } = extras ?? {};
+    const written = writeMessage(operation.output, { body, headers }, { version: request.envelope.version, mtom });
+    const message = { ...withAttachments(written, replyAttachments), mtom: mtom || mode === 'streams' };
     if (request.http.environment.validateReplies) this.checkReply(message, operation);
     return { message, status: 200, operation };
   }

@@ -61,6 +61,36 @@ describe('attachments at an endpoint', () => {
     expect(spool.staged).to.eql([]);
   });
 
+  it('authorizes before the parts after the envelope are read, and hands the result to the handler', async () => {
+    const authenticate = { reads: 'transport', authenticate: async ({ headers }) => headers.from };
+    const authorize = async (name, _request, operation) => {
+      if (name !== 'anna') throw new RequestError('unauthenticated', 'No.');
+      return `${name} may ${operation.name}`;
+    };
+    const methods = { copy: (_, { caller }) => ({ content: [Binary.from(caller)] }) };
+    const { post, spool } = await serveWithSpool({ authenticate, authorize, methods });
+    const body = multipart(root(file(include('a'))), ['a', 'one']);
+    expect(textIn(await post(body, { ...mtom, from: 'ben' }), 'faultstring')).to.equal('No.');
+    expect(spool.staged).to.eql([]);
+    expect((await post(body, { ...mtom, from: 'anna' })).text).to.include('anna may Copy');
+  });
+
+  it('sends only streamed content as MTOM in the mode streams', async () => {
+    const { post } = await serveWithSpool({ mtom: 'streams' });
+    const reply = await post(multipart(root(file(include('a'), '<Content>dHdv</Content>')), ['a', 'one']), mtom);
+    expect(reply.text).to.include('\r\n\r\none\r\n').and.to.include('>dHdv<');
+  });
+
+  it('sends the attachments that a handler adds to its reply', async () => {
+    const copy = (request, { replyAttachments }) => {
+      replyAttachments.push(Binary.from('extra', 'text/plain'));
+      return request;
+    };
+    const reply = await (await serveWithSpool({ methods: { copy } })).post(file('<Content>dHdv</Content>'));
+    expect(reply.headers['content-type']).to.match(/^multipart\/related; type="text\/xml"/);
+    expect(reply.text).to.match(/Content-Type: text\/plain[^]*\r\n\r\nextra\r\n/);
+  });
+
   it('counts parts towards the envelope limit unless the endpoint streams them', async () => {
     const body = multipart(root(file(include('a'))), ['a', 'x'.repeat(2000)]);
     const limits = { envelopeBytes: 1000 };

@@ -67,8 +67,8 @@ export function stopServers() {
   for (const server of running.splice(0)) server.close().closeAllConnections();
 }
 
-export async function serveShop({ service = shop, listener = {}, ...options } = {}) {
-  const handler = new ShopHandler();
+export async function serveShop({ service = shop, listener = {}, methods = {}, ...options } = {}) {
+  const handler = Object.assign(new ShopHandler(), methods);
   const records = [];
   const observe = ({ record }) => records.push(record);
   const route = endpoint(service, handler, { path: '/shop', ...options });
