@@ -1,3 +1,4 @@
+import { etrustex } from './etrustex/index.js';
 import { efti } from './efti/index.js';
 import type { Service } from './service.js';
 import { sml } from './sml/index.js';
@@ -7,4 +8,5 @@ import { sml } from './sml/index.js';
 export const services: readonly Service[] = [
   sml,
   efti,
+  etrustex,
 ];
