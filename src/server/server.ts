@@ -124,7 +124,7 @@ async function assemble(
       audit: new Audit(name, clock),
     };
     if (pki) await seedAccounts(definition, context.accounts, pki.sandbox);
-    const running = await definition.start(context);
+    const running = await blaming(name, () => definition.start(context));
     onStop(() => running.stop?.());
     services.push({ ...running, definition, context });
   }
