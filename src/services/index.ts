@@ -2,6 +2,7 @@ import { etrustex } from './etrustex/index.js';
 import { efti } from './efti/index.js';
 import type { Service } from './service.js';
 import { sml } from './sml/index.js';
+import { xvergabe } from './xvergabe/index.js';
 
 /** The bundled services. The sandbox prints the example request of the first one that runs. */
 // prettier-ignore
@@ -9,4 +10,5 @@ export const services: readonly Service[] = [
   sml,
   efti,
   etrustex,
+  xvergabe,
 ];
