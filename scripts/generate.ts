@@ -23,12 +23,12 @@ function filesIn(folder: string, extension: string): string[] {
 
 function modulesOf(service: string): Map<string, string> {
   const loader = new ContractLoader();
-  const contracts = filesIn(join('wsdl', service), '.wsdl').flatMap((name) => {
+  const contracts = filesIn(join('wsdl', service), '.wsdl').map((name) => {
     const path = join('wsdl', service, name);
     const contract = loader.contract(path);
     for (const warning of contract.warnings) console.warn(warning);
     for (const { schema } of contract.services) verifySchema(path, schema);
-    return contract.services.some(({ ports }) => ports.length > 0) ? contract : [];
+    return contract.services.some(({ ports }) => ports.length > 0) ? contract : { ...contract, services: [] };
   });
   const schemas = loader.schemas(filesIn(join('xsd', service), '.xsd').map((name) => join('xsd', service, name)));
   for (const { path, schema } of schemas) verifySchema(path, schema);
