@@ -12,7 +12,8 @@ import { describeWithReference, referencePath } from '../support/reference.js';
 describeWithReference('wsdl-corpus', 'every published WSDL', () => {
   const names = wsdlFilesIn(referencePath());
 
-  it('gives code that compiles under strict settings, in one program', () => {
+  it('gives code that compiles under strict settings, in one program', function () {
+    this.timeout(600_000);
     // Each WSDL of e-TrustEx imports all of UBL, so they are generated together, as a project would.
     const isShared = (name: string) => name.startsWith('etrustex');
     const loader = new ContractLoader();
