@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { temporaryFolder } from '../../support/folders.js';
 import { dig, output } from './support.js';
 
+const NAMED = process.env.SOAPSTONE_TEST_NAMED ?? '/usr/sbin/named';
 const ZONE = `$TTL 60
 @ SOA ns hostmaster 1 3600 600 86400 60
 @ NS ns
@@ -39,12 +40,12 @@ export class Named {
       key "read-only" { algorithm hmac-sha512; secret "${this.secret}"; };
       zone "sml.test" {
         type primary; file "zone";
-        update-policy { ${grants.map((key) => `grant ${key} zonesub ANY;`).join(' ')} };
+        update-policy { ${grants.map((key) => `grant ${key} zonesub A CNAME NAPTR;`).join(' ')} };
         allow-transfer { key sml-key; key read-only; };
       };`;
     writeFileSync(join(this.folder, 'named.conf'), configuration);
     const args = ['-g', '-4', '-n', '1', '-c', join(this.folder, 'named.conf')];
-    const named = (this.process = spawn('/usr/sbin/named', args, { stdio: ['ignore', 'ignore', 'pipe'] }));
+    const named = (this.process = spawn(NAMED, args, { stdio: ['ignore', 'ignore', 'pipe'] }));
     let log = '';
     await new Promise<void>((resolve, reject) => {
       named.stderr.on('data', (text) => (log += text).includes(' running\n') && resolve());

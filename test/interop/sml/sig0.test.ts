@@ -63,7 +63,7 @@ describe('SML with SIG(0)', () => {
     });
   }
 
-  // BIND 9.18 has verified no SIG(0) since 9.18.28.
+  // BIND 9.20 verifies SIG(0), and Debian 12's 9.18 does not. SOAPSTONE_TEST_NAMED names another binary.
   it("is accepted by BIND if nsupdate's signature is, and else keeps its updates", async () => {
     const { file, text, record } = await generateKey('ED25519');
     const [named, sandbox] = [new Named([record]), await startSml()];

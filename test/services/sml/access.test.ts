@@ -1,6 +1,8 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
 import { AsnConvert, OctetString } from '@peculiar/asn1-schema';
 import * as x509 from '@peculiar/asn1-x509';
 import bcrypt from 'bcryptjs';
@@ -8,6 +10,7 @@ import { expect } from 'chai';
 import { CertificateAuthority, type CertificateRequest } from '../../../src/security/pki/authority.js';
 import type { Credential } from '../../../src/security/pki/certificate.js';
 import { DAY } from '../../support/clock.js';
+import { temporaryFolder } from '../../support/folders.js';
 import type { TestSandbox } from '../../support/sandbox.js';
 import * as sml from './support.js';
 import { clients, der, expectFault, privateKey, smpClient } from './support.js';
@@ -134,6 +137,17 @@ describe('SML: who may call', () => {
     await call(undefined, { 'Admin-Pwd': 'second' });
     await admin.deleteProperty({ key: 'adminPassword' });
     await expectFault(call(undefined, { 'Admin-Pwd': 'second' }), 'UnauthorizedFault 101');
+  });
+
+  it("lets what the server's own anchors issue into sml.zone, for as long as they are configured", async () => {
+    const anchor = join(temporaryFolder(), 'outside.pem');
+    writeFileSync(anchor, String(outsider.certificate));
+    const smp = await outsider.issueClient({ subject: 'CN=SMP_anchored', privateKey });
+    await sandbox.restart({ trust: { anchors: [anchor] } });
+    expect(await subdomainOf(smp, 'anchored')).to.equal('sml.test');
+    await expectFault(call(await outsider.issueClient({ subject: 'CN=AP', privateKey })), 'UnauthorizedFault 101');
+    await sandbox.restart({ trust: {} });
+    await expectFault(call(smp), 'UnauthorizedFault 103');
   });
 
   describe('behind a proxy', () => {

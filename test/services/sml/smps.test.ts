@@ -127,6 +127,9 @@ describe('SML: ManageServiceMetadata', () => {
     await rename('audit', 'broken');
     const { text } = await post(fixture('smp-create').replace('example-smp', 'unlucky'));
     await rename('broken', 'audit');
+    await rename('sml_participant', 'broken');
+    await expectFault(sml.clients(sandbox, 'sml-smp').bdmsl.isAlive({}), 'InternalErrorFault 105');
+    await rename('broken', 'sml_participant');
     expect(text)
       .to.match(/InternalErrorFault.*\[ERR-105\]/)
       .and.not.to.match(/audit|insert/i);

@@ -19,7 +19,11 @@ export interface AccessRules {
   readonly admissions: readonly Admission[];
   /** The truststore, by fingerprint. */
   readonly certificates: ReadonlyMap<string, X509Certificate>;
+  /** The subdomain for what the server's own `trust.anchors` issue, unless an admission says otherwise. */
+  readonly defaultSubdomain: string | undefined;
 }
+
+type Grant = Pick<Admission, 'role' | 'subdomain' | 'crl_url'>;
 
 export interface CertificateFacts extends CertificateNames {
   readonly policies: readonly string[];
@@ -28,7 +32,7 @@ export interface CertificateFacts extends CertificateNames {
 /** Gives a certificate its role and subdomain. Its own admission outranks that of its issuer. */
 export class Authoriser {
   readonly trust: TrustStore;
-  private readonly checkers = new Map<Admission, RevocationChecker>();
+  private readonly checkers = new Map<string | null, RevocationChecker>();
 
   constructor(
     private readonly rules: AccessRules,
@@ -42,15 +46,12 @@ export class Authoriser {
   }
 
   /** @param path One that `trust` has verified. */
-  async callerOf([certificate, issuer]: CertificatePath): Promise<SmpCaller | AdminCaller> {
+  async callerOf([certificate, ...issuers]: CertificatePath): Promise<SmpCaller | AdminCaller> {
     const facts = { ...namesOf(certificate), policies: detailsOf(certificate).policies };
-    const [own, issuers] = [fingerprint(certificate), issuer && fingerprint(issuer)];
-    const admission = this.admissionOf(facts, {
-      isOwn: (candidate) => candidate === own,
-      isIssuer: (candidate) => candidate === issuers,
-    });
-    if (issuer) await this.checkerOf(admission).check(certificate, issuer);
-    return this.admit(facts, admission);
+    const [issuer] = issuers;
+    const grant = this.grantOf(facts, { own: [certificate], direct: issuers.slice(0, 1), above: issuers });
+    if (issuer) await this.checkerOf(grant).check(certificate, issuer);
+    return this.admit(facts, grant);
   }
 
   /** For a certificate that a proxy has verified and describes. */
@@ -60,31 +61,35 @@ export class Authoriser {
     const { key } = identityOf(facts);
     const own = certificates.filter((certificate) => identityOf(namesOf(certificate)).key === key);
     const issuers = certificates.filter((certificate) => sameName(subjectName(certificate), facts.issuer));
-    const admission = this.admissionOf(facts, {
-      isOwn: (candidate) => own.some((certificate) => fingerprint(certificate) === candidate),
-      isIssuer: (candidate) => issuers.some((certificate) => fingerprint(certificate) === candidate),
-    });
+    const grant = this.grantOf(facts, { own, direct: issuers, above: issuers });
     for (const issuer of issuers) {
       await trustOptions.revocation?.checkSerial(facts.serial, issuer);
-      await this.checkerOf(admission).checkSerial(facts.serial, issuer);
+      await this.checkerOf(grant).checkSerial(facts.serial, issuer);
     }
-    return this.admit(facts, admission);
+    return this.admit(facts, grant);
   }
 
-  private admissionOf(
+  /** @param related The certificate itself, its direct issuer, and all its issuers. */
+  private grantOf(
     { subject, issuer }: CertificateNames,
-    { isOwn, isIssuer }: Record<'isOwn' | 'isIssuer', (fingerprint: string) => boolean>,
-  ): Admission {
-    const { admissions } = this.rules;
+    related: Record<'own' | 'direct' | 'above', readonly X509Certificate[]>,
+  ): Grant {
+    const { admissions, defaultSubdomain } = this.rules;
+    const own = related.own.map((certificate) => fingerprint(certificate));
+    const direct = related.direct.map((certificate) => fingerprint(certificate));
     const admission =
-      admissions.find(({ role, fingerprint }) => role !== 'issuer' && isOwn(fingerprint)) ??
-      admissions.find(({ role, fingerprint }) => role === 'issuer' && isIssuer(fingerprint));
+      admissions.find(({ role, fingerprint }) => role !== 'issuer' && own.includes(fingerprint)) ??
+      admissions.find(({ role, fingerprint }) => role === 'issuer' && direct.includes(fingerprint));
     if (admission) return admission;
+
+    const { anchors } = this.context.trustOptions;
+    const anchored = related.above.some(({ raw }) => anchors.some((anchor) => anchor.raw.equals(raw)));
+    if (anchored && defaultSubdomain) return { role: 'issuer', subdomain: defaultSubdomain, crl_url: null };
     const message = `Neither the certificate ${quoted(subject)} nor its issuer ${quoted(issuer)} belongs to a subdomain.`;
     throw new TrustError('untrusted', message);
   }
 
-  private admit(facts: CertificateFacts, admission: Admission): SmpCaller | AdminCaller {
+  private admit(facts: CertificateFacts, admission: Grant): SmpCaller | AdminCaller {
     if (admission.role === 'admin') return { role: 'ADMIN', ...identityOf(facts) };
     const subdomain = this.rules.subdomains.find(({ name }) => name === admission.subdomain);
     if (!subdomain) throw new SmlError('unauthorized', `The subdomain ${quoted(admission.subdomain)} is gone.`);
@@ -105,19 +110,19 @@ export class Authoriser {
   }
 
   /** What the SML asks beyond the server's own check, which has fetched the lists that certificates name. */
-  private checkerOf(admission: Admission): RevocationChecker {
+  private checkerOf({ crl_url }: Grant): RevocationChecker {
     const { clock, log } = this.context;
     const graceful = this.rules.properties['cert.revocation.validation.graceful'];
     const checker =
-      this.checkers.get(admission) ??
+      this.checkers.get(crl_url) ??
       new RevocationChecker({
         mode: graceful ? 'graceful' : 'strict',
         distributionPoints: !graceful,
-        urls: admission.crl_url ? [admission.crl_url] : [],
+        urls: crl_url ? [crl_url] : [],
         clock,
         onFailure: (url, err) => log.warn({ url, err }, 'A revocation list could not be fetched'),
       });
-    this.checkers.set(admission, checker);
+    this.checkers.set(crl_url, checker);
     return checker;
   }
 }

@@ -1,6 +1,7 @@
 import type { AuditEvent } from '../../../store/audit.js';
 import type { Transaction } from '../../../store/database.js';
 import type { ServiceContext } from '../../service.js';
+import type { Settings } from '../settings.js';
 import { loadSnapshot, type Snapshot } from './snapshot.js';
 import { revisionTable } from './tables.js';
 
@@ -11,7 +12,7 @@ import { revisionTable } from './tables.js';
 export class Configuration {
   private loaded: { revision: number; snapshot: Promise<Snapshot> } | undefined;
 
-  constructor(private readonly context: ServiceContext) {}
+  constructor(private readonly context: ServiceContext<Settings>) {}
 
   async current(): Promise<Snapshot> {
     const [{ revision } = { revision: 0 }] = await revisionTable(this.context.database);

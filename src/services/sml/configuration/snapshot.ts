@@ -2,6 +2,7 @@ import { readCertificate } from '../../../security/pki/certificate.js';
 import type { ServiceContext } from '../../service.js';
 import { Authoriser } from '../access/authoriser.js';
 import { type DnsRecord, dnsRecord } from '../dns/records.js';
+import type { Settings } from '../settings.js';
 import { DEFAULTS, isSecret, type Properties, propertySchema } from './properties.js';
 import {
   admissionTable,
@@ -22,8 +23,8 @@ export interface Snapshot {
   readonly branchNames: ReadonlySet<string>;
 }
 
-export async function loadSnapshot(context: ServiceContext): Promise<Snapshot> {
-  const { database } = context;
+export async function loadSnapshot(context: ServiceContext<Settings>): Promise<Snapshot> {
+  const { database, settings } = context;
   const [properties, subdomains, admissions, truststore, records] = await Promise.all([
     loadProperties(context),
     subdomainTable(database).orderBy('name'),
@@ -41,7 +42,10 @@ export async function loadSnapshot(context: ServiceContext): Promise<Snapshot> {
   return {
     properties,
     subdomains,
-    authoriser: new Authoriser({ properties, subdomains, admissions, certificates }, context),
+    authoriser: new Authoriser(
+      { properties, subdomains, admissions, certificates, defaultSubdomain: settings.zone },
+      context,
+    ),
     operatorRecords,
     branchNames: new Set([...names, ...[...names, ...operatorRecords.keys()].flatMap(ancestorsOf)]),
   };

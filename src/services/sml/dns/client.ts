@@ -2,6 +2,8 @@ import { randomInt } from 'node:crypto';
 import { connect } from 'node:net';
 import packet, { type Answer, type Packet, type RecordType } from 'dns-packet';
 import type { Clock } from '../../../security/clock.js';
+import { asError } from '../../../soap/errors.js';
+import { errorCode } from '../../../store/error-code.js';
 import { SmlError } from '../errors.js';
 import { type Signer, unsigned } from './outside/signer.js';
 import { RCODES, readMessages, withLength } from './wire.js';
@@ -62,21 +64,24 @@ export class DnsClient {
     const id = randomInt(0x10000);
     const signed = signer(packet.encode({ ...request, id }), this.clock());
     const socket = connect({ host, port, timeout: timeoutMs, noDelay: true });
-    const abort = (): void => void socket.destroy(new Error('The server is stopping'));
-    socket.on('timeout', () => socket.destroy(new Error('It stayed silent'))).on('error', () => undefined);
+    const abort = (): void => void socket.destroy(new Error('the server is stopping'));
+    socket.on('timeout', () => socket.destroy(new Error('it stayed silent'))).on('error', () => undefined);
     this.signal?.addEventListener('abort', abort);
     try {
       this.signal?.throwIfAborted();
       socket.write(withLength(signed.message));
       for await (const message of readMessages(socket)) {
         const response = packet.decode(message);
-        if (response.id !== id || response.type !== 'response') throw new Error('It answered another question');
+        if (response.id !== id || response.type !== 'response') throw new Error('it answered another question');
         const code = (response.flags ?? 0) & 0xf;
         const rcode = Object.entries(RCODES).find(([, value]) => value === code)?.[0] ?? `RCODE ${code}`;
         yield { rcode, answers: response.answers ?? [], authentic: signed.verify(message) };
       }
     } catch (cause) {
-      throw cause instanceof SmlError ? cause : new SmlError('dns', 'The DNS server gave no usable answer.', { cause });
+      if (cause instanceof SmlError) throw cause;
+      // The code, where there is one: the message would give away the server's address.
+      const reason = errorCode(cause) || asError(cause).message;
+      throw new SmlError('dns', `The DNS server gave no usable answer: ${reason}.`, { cause });
     } finally {
       this.signal?.removeEventListener('abort', abort);
       socket.destroy();

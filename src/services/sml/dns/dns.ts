@@ -2,6 +2,8 @@ import type { AddressInfo } from 'node:net';
 import type { ExtraListener, ServiceContext } from '../../service.js';
 import type { Configuration } from '../configuration/configuration.js';
 import { SmlError } from '../errors.js';
+import { participantTable } from '../registry/participant-repository.js';
+import { smpTable } from '../registry/smp-repository.js';
 import type { Settings } from '../settings.js';
 import { DnsClient } from './client.js';
 import { listenForDns } from './listener.js';
@@ -50,6 +52,7 @@ export class Dns {
   /** Throws unless the database answers, and the DNS server in use does so for every zone. */
   async checkAlive(): Promise<void> {
     const { subdomains } = await this.configuration.current();
+    await Promise.all([smpTable, participantTable].map((table) => table(this.context.database).limit(1)));
     const outside = await this.outside();
     for (const subdomain of new Map(subdomains.map((one) => [one.zone, one])).values()) {
       if (outside) await probe(outside, subdomain);

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Queryable } from '../../../store/database.js';
 import type { Snapshot } from '../configuration/snapshot.js';
 import type { Subdomain } from '../configuration/tables.js';
@@ -73,6 +74,8 @@ export class Zones implements ZoneData {
         yield publisherRecord(smp, properties);
         for await (const page of participantPages(this.database, smp.key)) {
           yield* page.flatMap((participant) => participantRecords(participant, smp, subdomain, properties));
+          // SQLite answers at once, so without this a large zone would keep every request waiting.
+          await setImmediate();
         }
       }
     }

@@ -46,8 +46,10 @@ export class Participants {
       await checkWildcards(tx, smp, identifiers);
       const taken = sent[(await findParticipants(tx, subdomain.name, identifiers)).findIndex(Boolean)];
       // Clients compare this text, with the identifier as they sent it, to make their own retries harmless.
-      if (taken)
-        throw badRequest(`The participant identifier '${taken.value}' with scheme: '${taken.scheme}' already exist`);
+      if (taken) {
+        const { value, scheme = '' } = taken;
+        throw badRequest(`The participant identifier ${quoted(value)} with scheme: ${quoted(scheme)} already exist`);
+      }
       await checkRoom(tx, subdomain, smp, identifiers.length);
       const rows = identifiers.map(({ scheme, value }) => {
         const labels = { cname_label: cnameLabel(value), naptr_label: naptrLabel(value) };
