@@ -2,6 +2,7 @@ import { DecryptionError } from '../../security/encryption/errors.js';
 import { TrustError } from '../../security/pki/errors.js';
 import { excerpt, XmlError } from '../../xml/errors.js';
 import { expandedName, type XmlElement } from '../../xml/tree.js';
+import { findIncludes } from '../attachments/xop.js';
 import { toHttp } from '../endpoint.js';
 import { type Envelope, notUnderstood, readEnvelope } from '../envelope.js';
 import { asError, RequestError } from '../errors.js';
@@ -13,6 +14,7 @@ import type { SoapResponse } from '../message.js';
 import { outgoingMessage } from '../outgoing.js';
 import { receiveMessage } from '../receive.js';
 import { SECURITY_HEADER, securityHeader } from '../wss/header.js';
+import { inlineEnvelope } from '../wss/inline.js';
 import { EbmsError } from './errors.js';
 import { InboundPayloads } from './inbound-payloads.js';
 import { EBMS, type LocalParty, MESSAGING_HEADER, type Partner, type UserMessage } from './profile.js';
@@ -73,7 +75,8 @@ async function receive(http: HttpRequest, options: AccessPointOptions, progress:
     limits,
     onText: (text) => (record.requestXml = text),
   });
-  const envelope = readEnvelope(document);
+  // An access point with MTOM switched on moves the wrapped key and its certificate into parts of their own.
+  const envelope = await inlineEnvelope(readEnvelope(document), attachments, limits);
   if (envelope.version !== '1.2') return versionMismatchResponse(envelope.version, ['1.2']);
   const unknown = notUnderstood(envelope, UNDERSTOOD);
   if (unknown.length > 0) return mustUnderstandResponse(unknown, '1.2');
@@ -94,6 +97,9 @@ async function receive(http: HttpRequest, options: AccessPointOptions, progress:
 
   if (envelope.payload.length > 0) throw new EbmsError('ValueInconsistent', 'The SOAP Body must be empty.');
   const payloads = await inbound.read(header.parts);
+  if (attachments.parts.length > payloads.length + findIncludes(document.root).length) {
+    throw new EbmsError('MimeInconsistency', 'The message has an attachment that no PartInfo names.');
+  }
   if (!isConnectionTest(header)) {
     checkAgreement(header, options);
     const { id, timestamp, refTo, from, to, action, conversationId, properties } = header;

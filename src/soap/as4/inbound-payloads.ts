@@ -65,8 +65,7 @@ export class InboundPayloads {
       room -= content.length;
       payloads.push({ id: href.slice('cid:'.length), mimeType: properties.MimeType ?? OCTET_STREAM, content });
     }
-    if (payloads.length === this.attachments.parts.length) return payloads;
-    throw new EbmsError('MimeInconsistency', 'The message has an attachment that no PartInfo names.');
+    return payloads;
   }
 
   private find(url: string): Binary {

@@ -14,6 +14,9 @@ import { EbmsError } from './errors.js';
 import type { Partner } from './profile.js';
 import { CONTENT_TRANSFORM } from './sign.js';
 
+// A store remembers paths, and a resumed TLS session presents no chain.
+const stores = new WeakMap<TrustOptions, TrustStore>();
+
 export interface Expectation {
   readonly signer: Partner;
   readonly trust: TrustOptions;
@@ -66,8 +69,10 @@ export async function checkCertificate(
   partner: Partner,
   trust: TrustOptions,
 ): Promise<void> {
+  const authorities = stores.get(trust) ?? new TrustStore(trust);
+  stores.set(trust, authorities);
   try {
-    await new TrustStore(trust).verify(certificate, { chain, usage });
+    await authorities.verify(certificate, { chain, usage });
   } catch (error) {
     if (!(error instanceof TrustError && error.code === 'untrusted' && isRegistered(certificate, partner))) throw error;
     await new TrustStore({ ...trust, anchors: [certificate] }).verify(certificate, { usage });

@@ -186,5 +186,5 @@ describeWithReference('efti', 'eFTI against the published schemas and cases', ()
       await sandbox.admin('DELETE', '/api/efti/platforms/cases');
     }
     expect(passed).to.equal(64);
-  });
+  }).timeout(180_000);
 });

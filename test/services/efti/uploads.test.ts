@@ -36,6 +36,16 @@ describe('eFTI: uploads and registration', () => {
     expect(textsOf((await search('žū1')).result, 'modeCode')).to.deep.equal(['3']);
   });
 
+  it('reads other spellings of a time and a country', async () => {
+    await upload(sample.replace('T10:15:30+02:00', ' 10:15:30-0330').replace('"LT"', '"lv"'));
+    const { result } = await search('GHJ555');
+    expect([...textsOf(result, 'carrierAcceptanceDateTime'), ...textsOf(result, 'code')]).to.deep.equal([
+      '202602031015-0330',
+      'LV',
+      'LT',
+    ]);
+  });
+
   const refusals: [string, string, number, RegExp][] = [
     ['{', '', 400, /not valid JSON/],
     [

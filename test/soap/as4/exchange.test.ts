@@ -98,6 +98,20 @@ describe('AS4 push and access point', () => {
     expect(seen).to.include('aes128-gcm').and.not.include('\x1f\x8b\x08\x00');
   });
 
+  it('takes the wrapped key from an MTOM part', async () => {
+    const toMtom = (wire: string) => {
+      const [, key] = /<xenc:CipherValue>([^<]*)/.exec(wire);
+      const include = '<xop:Include xmlns:xop="http://www.w3.org/2004/08/xop/include" href="cid:key"/>';
+      const part = `\r\nContent-ID: <key>\r\nContent-Transfer-Encoding: base64\r\n\r\n${key}\r\n`;
+      return wire
+        .replace(key, include)
+        .replace('soap+xml', 'xop+xml')
+        .replace(/(--uuid:[\w-]+)--\r\n$/, `$1${part}$&`);
+    };
+    await push({}, editing(toMtom));
+    expect(received).to.deep.equal([message]);
+  });
+
   it('answers a connection test without delivering it', async () => {
     const from = { ...alice, mode: { ...mode, service: { value: `${EBMS}service`, type: '' } } };
     await push({ action: `${EBMS}test`, payloads: [] }, { from });

@@ -20,9 +20,21 @@ const text = (max: number): z.ZodString =>
 const list = <T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]> =>
   optional(z.array(item)).transform((items) => items ?? []);
 
-const time = optional(z.iso.datetime({ offset: true }).transform(toEdifact));
+// A space for the T and an offset without its colon leave no doubt about the time.
+const isoForm = (value: string): string =>
+  value
+    .trim()
+    .replace(' ', 'T')
+    .replace(/([+-]\d\d)(\d\d)$/, '$1:$2');
+const time = optional(
+  z
+    .string()
+    .transform(isoForm)
+    .pipe(z.iso.datetime({ offset: true }))
+    .transform(toEdifact),
+);
 const id = z.object({ value: text(17), schemeAgencyId: optional(text(17)) });
-const registrationCountry = z.object({ code: z.string().length(2) });
+const registrationCountry = z.object({ code: z.string().trim().toUpperCase().length(2) });
 const sequenceNumber = optional(
   z
     .int()
