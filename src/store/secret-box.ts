@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { readOrCreateFile } from './files.js';
 
@@ -22,6 +22,11 @@ export class SecretBox {
   static async load(dataFolder: string, key?: string): Promise<SecretBox> {
     const generate = (): string => `${randomBytes(KEY_BYTES).toString('base64')}\n`;
     return new SecretBox(key ?? (await readOrCreateFile(join(dataFolder, 'secret.key'), generate)));
+  }
+
+  /** A key for one purpose, which every node of an installation arrives at. */
+  deriveKey(purpose: string): Buffer {
+    return Buffer.from(hkdfSync('sha256', this.key, '', purpose, KEY_BYTES));
   }
 
   /** Text for a `text` column. */

@@ -13,6 +13,12 @@ describe('the secret box', () => {
     expect(statSync(join(folder, 'secret.key')).mode & 0o777).to.equal(0o600);
   });
 
+  it('derives the same key on every node, and another for each purpose and installation', () => {
+    const derive = (byte, purpose) => new SecretBox(Buffer.alloc(32, byte).toString('base64')).deriveKey(purpose);
+    expect(derive(1, 'a')).to.eql(derive(1, 'a'));
+    expect([derive(1, 'b'), derive(2, 'a')]).not.to.deep.include(derive(1, 'a'));
+  });
+
   it('refuses another key, a cut secret and a short key', async () => {
     const [one, other] = await Promise.all([SecretBox.load(temporaryFolder()), SecretBox.load(temporaryFolder())]);
     expect(() => other.open(one.seal('secret'))).to.throw(/another secret key/);
