@@ -49,14 +49,18 @@ export function rememberUntil(created: Date | undefined, { now, skewSeconds }: F
   return new Date((created ?? now).getTime() + (skewSeconds + REPLAY_MARGIN_SECONDS) * 1000);
 }
 
-function readTime(element: XmlElement, proof: Proof): Date {
-  const text = textOf(element);
-  // WS-Security times are in UTC, also when a sender leaves the zone out.
+/** WS-Security times are in UTC, also when a sender leaves the zone out. */
+export function parseTime(text: string): Date | undefined {
   const [, local, day, zone = 'Z'] = DATE_TIME.exec(text) ?? [];
   const time = new Date(`${local}${zone}`);
-  if (local && !Number.isNaN(time.getTime()) && new Date(`${day}T00:00:00Z`).toJSON()?.slice(0, 10) === day) {
-    return time;
-  }
+  const exists = local && !Number.isNaN(time.getTime()) && new Date(`${day}T00:00:00Z`).toJSON()?.slice(0, 10) === day;
+  return exists ? time : undefined;
+}
+
+function readTime(element: XmlElement, proof: Proof): Date {
+  const text = textOf(element);
+  const time = parseTime(text);
+  if (time) return time;
   const message = `${element.name} must be a time such as 2030-01-31T12:00:00Z, not '${excerpt(text)}'.`;
   throw securityError(proof, 'malformed', 'InvalidSecurity', message);
 }
