@@ -1,5 +1,7 @@
 import { etrustex } from './etrustex/index.js';
 import { efti } from './efti/index.js';
+import { oro } from './oro/index.js';
+import { sdscau } from './sdscau/index.js';
 import type { Service } from './service.js';
 import { sml } from './sml/index.js';
 import { xvergabe } from './xvergabe/index.js';
@@ -11,4 +13,6 @@ export const services: readonly Service[] = [
   efti,
   etrustex,
   xvergabe,
+  oro,
+  sdscau,
 ];

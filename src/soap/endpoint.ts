@@ -42,6 +42,8 @@ export interface EndpointOptions<Ops extends Operations = Operations, Identity =
   readonly mtom?: 'always' | 'like-request' | 'streams' | 'never';
   /** Streams an authenticated caller's attachments to the spool. Otherwise they count towards the envelope's limit. */
   readonly streamAttachments?: boolean;
+  /** In place of the listener's `nodes` limit, for a contract whose messages are larger than that allows. */
+  readonly maxNodes?: number;
 }
 
 export interface Endpoint extends Route {

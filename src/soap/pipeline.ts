@@ -88,7 +88,7 @@ export class Pipeline {
     const { limits, spool } = http.environment;
     return http.record.step('parse', () =>
       receiveMessage(headerOf(http, 'content-type'), http.content, {
-        limits,
+        limits: { ...limits, nodes: this.options.maxNodes ?? limits.nodes },
         spool: this.options.streamAttachments ? spool : undefined,
         authenticated: !verdict.error && this.options.authenticate?.reads !== 'message',
         onText: (text) => (http.record.requestXml = text),
