@@ -19,6 +19,7 @@ export default defineConfig(
       'no-console': 'error',
     },
   },
+  { files: ['src/admin/console/browser/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['test/**'],
     languageOptions: { globals: globals.mocha },

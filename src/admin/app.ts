@@ -1,9 +1,16 @@
 import { createHash, randomUUID, timingSafeEqual } from 'node:crypto';
-import Fastify, { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
+import Fastify, {
+  type FastifyError,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  type RouteShorthandOptions,
+} from 'fastify';
 import { z } from 'zod';
 import { describeIssues, fromText, jsonSchemaOf } from '../api/json-schema.js';
 import { AdminError, type AdminRoute, type Download, ERROR_STATUS } from '../api/route.js';
 import type { Logger } from '../soap/logger.js';
+import { serveConsole } from './console/serve.js';
 import { OPENAPI_PATH, openApiDocument, type OpenApiDocument } from './openapi.js';
 
 /** Named checks. One that rejects makes `/readyz` answer 503. */
@@ -21,7 +28,7 @@ export interface AdminOptions {
 
 const NO_FIELDS = z.object({});
 
-/** What the admin listener serves: the API under /api/, and the probes. */
+/** What the admin listener serves: the API under /api/, the console and the probes. */
 export function createAdminApp({ routes, token, checks, maxBodyBytes, version, log }: AdminOptions): FastifyInstance {
   const app = Fastify({
     bodyLimit: maxBodyBytes,
@@ -47,6 +54,7 @@ export function createAdminApp({ routes, token, checks, maxBodyBytes, version, l
     return reply.code(500).send({ code: 'internal', message: `Internal error; the log has it as ${request.id}` });
   });
 
+  serveConsole(app);
   app.get('/healthz', () => ({ status: 'ok' }));
   app.get('/readyz', async (_, reply) => {
     const failing: string[] = [];
@@ -61,15 +69,22 @@ export function createAdminApp({ routes, token, checks, maxBodyBytes, version, l
     return failing.length === 0 ? { status: 'ok' } : reply.code(503).send({ status: 'unavailable', failing });
   });
 
-  const hooks = {
+  const hooks = (polled = false): RouteShorthandOptions => ({
     onRequest: (request: FastifyRequest): Promise<void> => Promise.resolve().then(() => authorise(request, token)),
-    onResponse: ({ id, method, url }: FastifyRequest, { statusCode }: FastifyReply): Promise<void> =>
-      Promise.resolve(log.info({ requestId: id, method, url, status: statusCode }, 'admin request')),
-  };
+    onResponse: ({ id, method, url }: FastifyRequest, { statusCode }: FastifyReply): Promise<void> => {
+      if (!polled || statusCode >= 400) log.info({ requestId: id, method, url, status: statusCode }, 'admin request');
+      return Promise.resolve();
+    },
+  });
   let document: OpenApiDocument | undefined;
-  app.get(OPENAPI_PATH, hooks, () => (document ??= openApiDocument(routes, version)));
+  app.get(OPENAPI_PATH, hooks(), () => (document ??= openApiDocument(routes, version)));
   for (const route of routes) {
-    app.route({ method: route.method, url: route.path, ...hooks, handler: (...call) => answer(route, ...call) });
+    app.route({
+      method: route.method,
+      url: route.path,
+      ...hooks(route.polled),
+      handler: (...call) => answer(route, ...call),
+    });
   }
   return app;
 }

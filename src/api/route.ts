@@ -45,6 +45,8 @@ export interface AdminRoute<
   /** The words after `soapstone`, such as `efti platform show`. Path parameters follow them; other fields are flags. */
   readonly command: string;
   readonly summary: string;
+  /** For a route that is asked every few seconds: its successes stay out of the log. */
+  readonly polled?: boolean;
   /** Write `z.number()` and `z.boolean()` here and in `query`: the text is converted first. */
   readonly params?: Params;
   readonly query?: Query;

@@ -53,7 +53,7 @@ function welcome({ url, adminUrl, dnsPort, services }: Server, { file, info }: N
       routes.map(({ path }, index) => [index === 0 ? definition.name : '', url + path]),
     ),
     ...(dnsPort === undefined ? [] : [['DNS', `port ${dnsPort}`]]),
-    ['admin', adminUrl],
+    ['console', `${adminUrl}/console/`],
     ['credentials', file],
   ];
   const example = services.find(({ definition }) => definition.sandbox?.example)?.definition.sandbox?.example?.(info);

@@ -1,5 +1,5 @@
 import type { Problem } from '../security/signature/errors.js';
-import type { ReferenceVerdict, SignatureVerdict, Verdict } from './verify-report.js';
+import type { ReferenceVerdict, SignatureVerdict, Verdict } from '../security/xades/verdict.js';
 
 const MAX_PARTS_SHOWN = 10;
 

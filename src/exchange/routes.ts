@@ -57,9 +57,10 @@ export function readingRoutes<Metadata>(
           after: z.int().describe('Only documents with a higher sequence'),
         })
         .partial()
-        .extend({ limit: limitField }),
+        .extend({ limit: limitField, newestFirst: z.boolean().default(false) }),
       response: z.array(documentView),
-      handle: ({ query: { limit, ...query } }) => documents.list({ ...query, direction }, { limit }),
+      handle: ({ query: { limit, newestFirst, ...query } }) =>
+        documents.list({ ...query, direction }, { limit, newestFirst }),
     }),
     adminRoute({
       method: 'GET',

@@ -5,6 +5,10 @@ import { join } from 'node:path';
 import { type DestinationStream, pino } from 'pino';
 import { accountRoutes } from '../admin/account-routes.js';
 import { type AdminOptions, createAdminApp } from '../admin/app.js';
+import { Capture } from '../admin/capture/capture.js';
+import { captureRoutes } from '../admin/capture/routes.js';
+import { serviceRoutes } from '../admin/service-routes.js';
+import { signatureRoute } from '../admin/signature-route.js';
 import { storeRoutes } from '../admin/store-routes.js';
 import { type Clock, systemClock } from '../security/clock.js';
 import { services as bundledServices } from '../services/index.js';
@@ -129,6 +133,10 @@ async function assemble(
     services.push({ ...running, definition, context });
   }
 
+  const bodies = settings.capture.bodies ?? sandbox ?? false;
+  const capture = new Capture({ ...store, services, clock, log, settings: { ...settings.capture, bodies } });
+  onStop(() => capture.flush());
+
   const worker = await Worker.create({
     ...store,
     clock,
@@ -136,6 +144,7 @@ async function assemble(
     handlers: services.flatMap(({ jobs = [] }) => jobs),
     schedules: [
       ...housekeeping(store),
+      capture.retention,
       auditRetention(store.database, clock, settings.auditRetentionDays),
       ...services.flatMap(({ schedules = [] }) => schedules),
     ],
@@ -154,6 +163,9 @@ async function assemble(
   const admin = await openAdmin(settings.admin, {
     routes: [
       ...storeRoutes(store.database, store.jobs, new Audit('server', clock)),
+      ...captureRoutes(capture),
+      ...serviceRoutes({ services, url, sandbox: pki?.info }),
+      signatureRoute(shared),
       ...accountRoutes(new Map(withAccounts.map(({ context }) => [context.name, context.accounts]))),
       ...services.flatMap(({ adminRoutes = [] }) => adminRoutes),
     ],
@@ -167,9 +179,8 @@ async function assemble(
 
   const { limits, publicUrl, proxy: trustedProxies, validateReplies = sandbox } = settings;
   const routes = services.flatMap((service) => service.routes ?? []);
-  soap.serve(
-    createListener(routes, { log, clock, limits, publicUrl, trustedProxies, validateReplies, spool: store.blobs }),
-  );
+  const listening = { log, clock, limits, publicUrl, trustedProxies, validateReplies };
+  soap.serve(createListener(routes, { ...listening, spool: store.blobs, observe: capture.observe }));
   if (settings.jobs.enabled) worker.start();
 
   const addresses = { url, adminUrl: admin.url, dnsPort: dns?.port };

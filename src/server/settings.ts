@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
+import { captureSettings } from '../admin/capture/settings.js';
 import { pathSetting } from '../services/service.js';
 import { DEFAULT_LIMITS, type Limits } from '../soap/limits.js';
 
@@ -78,6 +79,7 @@ export const serverSettings = z.strictObject({
       leaseSeconds: z.int().min(1).default(30),
     })
     .prefault({}),
+  capture: captureSettings.prefault({}),
   auditRetentionDays: z.int().positive().optional(),
   validateReplies: z.boolean().optional(),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { captureMigrations } from '../admin/capture/exchanges.js';
 import { exchangeMigrations } from '../exchange/tables.js';
 import type { Clock } from '../security/clock.js';
 import type { ServiceContext } from '../services/service.js';
@@ -21,6 +22,7 @@ const SHARED_MIGRATIONS: Migrations = {
   jobs: jobMigrations,
   blobs: blobMigrations,
   exchange: exchangeMigrations,
+  capture: captureMigrations,
 };
 
 /** Opens the database, brings it up to date, and builds what rests on it. The caller closes the database. */

@@ -4,6 +4,7 @@ import type { Clock } from '../security/clock.js';
 import type { Credential } from '../security/pki/certificate.js';
 import type { TrustOptions, TrustStore } from '../security/pki/trust.js';
 import type { NonceStore } from '../soap/auth/nonces.js';
+import type { Endpoint } from '../soap/endpoint.js';
 import type { Route } from '../soap/http/route.js';
 import type { Limits } from '../soap/limits.js';
 import type { Logger } from '../soap/logger.js';
@@ -63,6 +64,8 @@ export type ExtraListener = (address: {
 export interface RunningService {
   /** SOAP endpoints, and anything else on the SOAP listener. */
   readonly routes?: readonly Route[];
+  /** For the console: where a route that is not a plain endpoint serves a contract. */
+  readonly contracts?: readonly Pick<Endpoint, 'path' | 'service'>[];
   /** Their paths start with `/api/<name>/` and their commands with the name. */
   readonly adminRoutes?: readonly AdminRoute[];
   readonly jobs?: readonly JobHandler[];
@@ -89,6 +92,11 @@ export interface Service<Settings extends z.ZodObject = z.ZodObject, Attributes 
   readonly migrations?: readonly Migration[];
   /** Set it if the service has accounts. They are then managed with `soapstone account`. */
   readonly accounts?: AccountPolicy<Attributes>;
+  /**
+   * The local names, in any case, of elements and attributes that the console must never show. Those that end in
+   * `password`, `secret`, `nonce` and the like are masked anyway; see docs/console.md.
+   */
+  readonly secretNames?: readonly string[];
   start(context: ServiceContext<z.output<Settings>, Attributes>): RunningService | Promise<RunningService>;
   readonly sandbox?: {
     /** Defaults that hold only in the sandbox. */

@@ -16,6 +16,7 @@ import { submissionHandlers } from './handlers/submissions.js';
 import { wrapperHandlers } from './handlers/wrappers.js';
 import { seed } from './seed.js';
 import { DEFAULT_DOMAIN, type Node } from './settings.js';
+import { CONTRACTS } from './soap/contracts.js';
 import { soapRoutes } from './soap/routes.js';
 
 export async function start(node: Node): Promise<RunningService> {
@@ -23,6 +24,7 @@ export async function start(node: Node): Promise<RunningService> {
     if ((await allDomains(tx)).length === 0) await saveDomain(tx, DEFAULT_DOMAIN, {});
   });
   return {
+    contracts: [...CONTRACTS].map(([name, service]) => ({ path: `/etrustex/${name}`, service })),
     routes: soapRoutes(node, {
       ...submissionHandlers(node),
       ...wrapperHandlers(node),

@@ -9,5 +9,7 @@ export const sml = defineService({
   settings,
   migrations,
   sandbox,
+  // A property's Value may be a secret, whatever its Key looks like in a malformed request.
+  secretNames: ['MigrationKey', 'Value'],
   start: async (context) => (await import('./start.js')).start(context),
 });

@@ -8,6 +8,8 @@ export const xvergabe = defineService({
   name: 'xvergabe',
   settings,
   migrations,
+  // An offer stays sealed until it is opened, also for the operator.
+  secretNames: ['attachment', 'content'],
   accounts: { attributes: z.strictObject({}) },
   start: async (context) => (await import('./start.js')).start(context),
   sandbox: {

@@ -45,7 +45,7 @@ export async function answer(
   }
   record.status = response.status;
   record.milliseconds = Math.round((performance.now() - startedAt) * 100) / 100;
-  report(request);
+  report(request, response);
   try {
     await send(response, request.id);
   } catch (error) {
@@ -99,7 +99,7 @@ function errorResponse(error: Error, { record, log, id }: HttpRequest): HttpResp
   return plainText(500, `The server could not process the request. Its id is ${id}.`);
 }
 
-function report(request: HttpRequest): void {
+function report(request: HttpRequest, response: HttpResponse): void {
   const { method, path, peer, log, environment } = request;
   const { service, operation, caller, status, milliseconds, refusal } = request.record;
   const fields = {
@@ -115,7 +115,7 @@ function report(request: HttpRequest): void {
   if (refusal === undefined) log.info(fields, 'Request answered');
   else log.warn({ ...fields, reason: excerpt(refusal, 2000) }, 'Request refused');
   try {
-    environment.observe?.(request);
+    environment.observe?.(request, response);
   } catch (error) {
     log.error({ err: error }, 'Observing the request failed');
   }

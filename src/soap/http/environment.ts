@@ -4,7 +4,7 @@ import { DEFAULT_LIMITS, type Limits } from '../limits.js';
 import { silentLogger, type Logger } from '../logger.js';
 import { MemoryBudget } from './memory-budget.js';
 import type { TrustedProxies } from './proxy.js';
-import type { HttpRequest } from './route.js';
+import type { HttpRequest, HttpResponse } from './route.js';
 
 export interface ListenerOptions {
   readonly log?: Logger;
@@ -18,7 +18,7 @@ export interface ListenerOptions {
   readonly publicUrl?: string;
   readonly trustedProxies?: TrustedProxies;
   /** Called for each request when its response is ready. */
-  readonly observe?: (request: HttpRequest) => void;
+  readonly observe?: (request: HttpRequest, response: HttpResponse) => void;
 }
 
 /** What all requests of one listener share. */

@@ -1,14 +1,14 @@
 import type { X509Certificate } from 'node:crypto';
-import { fingerprint, validityOf } from '../security/pki/certificate.js';
-import { issuerName, subjectName } from '../security/pki/names.js';
-import type { SignedPart } from '../security/signature/coverage.js';
-import type { Problem } from '../security/signature/errors.js';
-import type { ReferenceResult } from '../security/signature/references.js';
-import type { DocumentSignatureReport } from '../security/xades/document.js';
-import type { XadesReport } from '../security/xades/verify.js';
-import { attributeOf, prefixedName, type XmlElement } from '../xml/tree.js';
+import { fingerprint, validityOf } from '../pki/certificate.js';
+import { issuerName, subjectName } from '../pki/names.js';
+import type { SignedPart } from '../signature/coverage.js';
+import type { Problem } from '../signature/errors.js';
+import type { ReferenceResult } from '../signature/references.js';
+import type { DocumentSignatureReport } from './document.js';
+import type { XadesReport } from './verify.js';
+import { attributeOf, prefixedName, type XmlElement } from '../../xml/tree.js';
 
-/** What `soapstone verify --json` prints. */
+/** What `soapstone verify --json` prints and the console shows. */
 export interface Verdict {
   readonly valid: boolean;
   /** Those of the document, then those of each signature. */
