@@ -119,7 +119,8 @@ const clients = new Map();
 export function clientOf(sandbox: TestSandbox, name: string) {
   const key = `${sandbox.info.adminUrl} ${sandbox.url} ${name}`;
   const interceptors = [withWsSecurity({ usernameToken: sandbox.login(name), clock: sandbox.clock })];
-  const options = { url: `${sandbox.url}/xvergabe`, tls: sandbox.tls(name), interceptors };
+  // The sandbox validates both directions already.
+  const options = { url: `${sandbox.url}/xvergabe`, tls: sandbox.tls(name), interceptors, validate: false };
   if (!clients.has(key)) clients.set(key, createClient(xVergabeService, options));
   return clients.get(key);
 }
