@@ -1,4 +1,4 @@
-import { parseXmlInSlices } from '../xml/parse.js';
+import { NO_LIMITS, parseXmlInSlices } from '../xml/parse.js';
 import { renameNamespace } from '../xml/rename-namespace.js';
 import { readEnvelope } from './envelope.js';
 import type { Interceptor, SoapRequest } from './message.js';
@@ -7,9 +7,6 @@ export interface NamespaceAlias extends Interceptor {
   /** The namespace in which the caller wrote a request. */
   usedBy(request: SoapRequest): string;
 }
-
-// Our own reply may be larger than anything that we would accept.
-const NO_LIMITS = { depth: Infinity, nodes: Infinity };
 
 /**
  * Serves a contract under a second namespace too: such a request is read as if it had the contract's, and is answered

@@ -1,6 +1,6 @@
 import type { MessageDescriptor, ServiceDescriptor } from '../binding/service.js';
 import { excerpt } from '../xml/errors.js';
-import { parseXml } from '../xml/parse.js';
+import { NO_LIMITS, parseXml } from '../xml/parse.js';
 import { describeViolation, Schema, type SchemaSources } from '../xml/schema.js';
 import { expandedName, isNamed, prefixedName, type XmlElement } from '../xml/tree.js';
 import { escapeAttribute, namespaceDeclaration, type SourceEdit } from '../xml/write.js';
@@ -39,7 +39,7 @@ export function validateMessage(
 
 /** Checks a message of our own before it is sent. */
 export function validateOutgoing({ xml }: OutgoingMessage, message: MessageDescriptor, schema: Schema): void {
-  const envelope = readEnvelope(parseXml(xml, { depth: Infinity, nodes: Infinity }));
+  const envelope = readEnvelope(parseXml(xml, NO_LIMITS));
   validateMessage(envelope, message, { schema, xop: true });
 }
 

@@ -13,6 +13,9 @@ export interface XmlLimits {
 
 export const DEFAULT_XML_LIMITS: XmlLimits = { depth: 200, nodes: 1_000_000 };
 
+/** For a document that we wrote ourselves, or that has passed the limits before. */
+export const NO_LIMITS: XmlLimits = { depth: Infinity, nodes: Infinity };
+
 // Attributes and namespaces are searched one by one, here and in libxml2, so their number is bounded.
 const MAX_ATTRIBUTES = 500;
 const MAX_NAMESPACES_IN_SCOPE = 500;

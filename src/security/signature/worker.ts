@@ -1,11 +1,8 @@
 import { parentPort } from 'node:worker_threads';
-import { parseXml } from '../../xml/parse.js';
+import { NO_LIMITS, parseXml } from '../../xml/parse.js';
 import { Budget } from './budget.js';
 import { convertJob, convertResults, elementFinder, type WorkerRequest } from './off-thread.js';
 import { checkReferences } from './references.js';
-
-// The document has passed its endpoint's limits already.
-const NO_LIMITS = { depth: Infinity, nodes: Infinity };
 
 parentPort?.on('message', ({ text, jobs, options }: WorkerRequest) => {
   const document = parseXml(text, NO_LIMITS);

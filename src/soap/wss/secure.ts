@@ -5,7 +5,7 @@ import { wrapKey, type KeyTransport } from '../../security/encryption/encrypted-
 import type { Credential } from '../../security/pki/certificate.js';
 import { signXml, type SignOptions } from '../../security/signature/sign.js';
 import { isId } from '../../security/signature/syntax.js';
-import { parseXml } from '../../xml/parse.js';
+import { NO_LIMITS, parseXml } from '../../xml/parse.js';
 import { attributeOf, childrenNamed, type XmlElement } from '../../xml/tree.js';
 import { addAttributes, editSource, namespaceDeclaration, xml, type Markup } from '../../xml/write.js';
 import { WSA } from '../addressing.js';
@@ -42,7 +42,6 @@ export interface Protection {
 }
 
 const LIFETIME_MS = 300_000;
-const NO_LIMITS = { depth: Infinity, nodes: Infinity };
 const WSSE11 = 'http://docs.oasis-open.org/wss/oasis-wss-wssecurity-secext-1.1.xsd';
 const END_OF_HEADER = '</wsse:Security>';
 

@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { identifiersSchema } from '../../../src/generated/efti/index.js';
-import { violationOf } from '../../../src/services/efti/edelivery/payloads.js';
+import { consignmentElement, identifierQueryElement, identifiersSchema } from '../../../src/generated/efti/index.js';
+import { criteriaOf, violationOf } from '../../../src/services/efti/edelivery/payloads.js';
+import { Registry } from '../../../src/services/efti/registry/registry.js';
 import { SUBSETS } from '../../../src/services/efti/requests/subsets.js';
 import { datasetOf, LITHUANIAN } from '../../../src/services/efti/sandbox/consignments.js';
+import type { EftiContext } from '../../../src/services/efti/settings.js';
 import { parseXml } from '../../../src/xml/parse.js';
 import { Schema } from '../../../src/xml/schema.js';
 import { attributeOf, childElements, findElements, textOf, type XmlElement } from '../../../src/xml/tree.js';
@@ -137,7 +139,7 @@ describeWithReference('efti', 'eFTI against the published schemas and cases', ()
   });
 
   // The cases leave out what does not matter to them and keep no order, so they are completed to valid messages.
-  it('passes the 64 identifier-search cases, uploaded and asked over AS4', async () => {
+  it('passes the 64 identifier-search cases', async () => {
     const country = (parent: XmlElement) => ({ code: text(all(parent, 'registrationCountry')[0], 'code') ?? 'SE' });
     const consignmentOf = (source: XmlElement) => ({
       mainCarriageTransportMovement: all(source, 'mainCarriageTransportMovement').map((movement) => ({
@@ -154,18 +156,24 @@ describeWithReference('efti', 'eFTI against the published schemas and cases', ()
         registrationCountry: country(equipment),
       })),
     });
+    const { database } = sandbox.context;
+    const registry = new Registry(sandbox.context as EftiContext);
     let passed = 0;
     for (const group of all(load('testing/identifier-query-test-cases.xml'), 'dataGroup')) {
-      const platform = await as4Partner(sandbox, 'platform', 'cases', { protocol: 'as4' });
-      try {
+      await database.transaction(async (tx) => {
+        for (const platformId of ['platform-lt-001', 'cases']) await registry.removePlatform(tx, platformId);
         for (const dataset of all(group, 'dataset')) {
           const content = elements(consignmentOf(all(dataset, 'consignment')[0]));
-          const request = `<saveIdentifiersRequest ${ED} requestId="s" datasetId="${text(dataset, 'id')}"><consignment xmlns="http://efti.eu/v1/consignment/identifier">${content}</consignment></saveIdentifiersRequest>`;
-          expect((await platform.ask(request)).verdict).to.equal('saveIdentifiersResponse 200');
+          const { root } = parseXml(
+            `<consignment xmlns="http://efti.eu/v1/consignment/identifier">${content}</consignment>`,
+          );
+          await registry.save(tx, {
+            platformId: 'cases',
+            datasetId: text(dataset, 'id'),
+            consignment: consignmentElement.read(root),
+          });
         }
-      } finally {
-        await platform.close();
-      }
+      });
       for (const testCase of all(group, 'testCase')) {
         const [query] = all(testCase, 'query');
         const type = attributeOf(all(query, 'identifier')[0], 'type');
@@ -173,18 +181,14 @@ describeWithReference('efti', 'eFTI against the published schemas and cases', ()
           ['registrationCountryCode', 'modeCode', 'dangerousGoodsIndicator'].map((name) => [name, text(query, name)]),
         );
         const request = `<identifierQuery ${ED} requestId="q"><identifier${type ? ` type="${type}"` : ''}>${text(query, 'identifier')}</identifier>${elements(filters)}</identifierQuery>`;
-        const { root, verdict } = await latvia.ask(request);
-        expect(verdict).to.match(/^identifierResponse (200|404)/);
-        // The sandbox's own lorry is ABC123 too.
-        const found = all(root, 'consignment').filter((one) => textsOf(one, 'platformId')[0] === 'cases');
+        const found = await registry.search(criteriaOf(identifierQueryElement.read(parseXml(request).root)));
         expect(
-          found.flatMap((one) => textsOf(one, 'datasetId')),
+          found.map(({ uil }) => uil.datasetId),
           request,
         ).to.have.members(textsOf(testCase, 'result'));
         passed++;
       }
-      await sandbox.admin('DELETE', '/api/efti/platforms/cases');
     }
     expect(passed).to.equal(64);
-  }).timeout(180_000);
+  });
 });

@@ -1,13 +1,10 @@
 import { identifierResponseElement, type StatusResponseType } from '../../../generated/efti/index.js';
-import { parseXmlInSlices } from '../../../xml/parse.js';
+import { NO_LIMITS, parseXmlInSlices } from '../../../xml/parse.js';
 import { childrenNamed, type XmlElement } from '../../../xml/tree.js';
 import { Markup, xml, XML_DECLARATION } from '../../../xml/write.js';
 import type { Answer, Question } from '../requests/question.js';
 import type { Call } from '../requests/request-store.js';
 import { inNamespace } from '../unprefixed.js';
-
-// What is stored was checked against the limits when it came.
-const NO_LIMITS = { depth: Infinity, nodes: Infinity };
 
 /** Where a request stands, in the words of the authority's service. */
 export function statusOf(kind: Question['kind'], calls: readonly Call[]): Omit<StatusResponseType, 'correlationId'> {

@@ -9,7 +9,7 @@ import {
   uilQueryElement,
   uilResponseElement,
 } from '../../../generated/efti/index.js';
-import { parseXml } from '../../../xml/parse.js';
+import { NO_LIMITS, parseXml } from '../../../xml/parse.js';
 import { describeViolation, Schema } from '../../../xml/schema.js';
 import type { XmlElement } from '../../../xml/tree.js';
 import { appendChild, editSource, XML_DECLARATION } from '../../../xml/write.js';
@@ -63,7 +63,7 @@ export function writeResponse(exchange: Exchange, requestId: string | undefined,
     const { root, text } = parseXml(uilResponseElement.write(response));
     return XML_DECLARATION + editSource(text, [appendChild(root, content ?? '')]);
   }
-  const consignment = content ? identifierResponseElement.read(parseXml(content).root).consignment : [];
+  const consignment = content ? identifierResponseElement.read(parseXml(content, NO_LIMITS).root).consignment : [];
   const nothing = answer.count === 0 && ({ status: '404', description: 'No identifiers found' } as const);
   return XML_DECLARATION + identifierResponseElement.write({ ...response, ...nothing, consignment });
 }
