@@ -5,6 +5,7 @@ import { decodeXml } from '../xml/decode.js';
 import { XmlError } from '../xml/errors.js';
 import { parseXml } from '../xml/parse.js';
 import type { XmlElement } from '../xml/tree.js';
+import { declaringUtf8 } from '../xml/write.js';
 import { ContractError, type Source } from './errors.js';
 import { fail, nameDocument, sourceOf } from './nodes.js';
 
@@ -106,9 +107,7 @@ function read(location: string, shown: string, wantedAt: Source): Buffer {
 /** Parses a document into the form in which it is served again: UTF-8, line feeds and no DOCTYPE. */
 export function parseContractXml(file: string, bytes: Uint8Array): XmlElement {
   try {
-    const text = decodeXml(bytes)
-      .replace(/\r\n?/g, '\n')
-      .replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
+    const text = declaringUtf8(decodeXml(bytes).replace(/\r\n?/g, '\n'));
     const document = parseXml(text.includes('<!DOCTYPE') ? withoutDoctype(text) : text);
     nameDocument(document, file);
     return document.root;

@@ -2,6 +2,11 @@ import { namespacesInScope, prefixedName, type XmlElement } from './tree.js';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
 
+/** A decoded document, ready to be written as UTF-8: it no longer declares its former encoding. */
+export function declaringUtf8(text: string): string {
+  return text.replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
+}
+
 const ESCAPES: Readonly<Record<string, string>> = {
   '&': '&amp;',
   '<': '&lt;',

@@ -2,7 +2,7 @@ import { createHash, sign } from 'node:crypto';
 import { SignedXml } from 'xml-crypto';
 import { canonicalize } from '../../xml/canonicalize.js';
 import { childElements, namespacesInScope, type XmlDocument, type XmlElement } from '../../xml/tree.js';
-import { appendChild, editSource, escapeAttribute, type Markup, xml } from '../../xml/write.js';
+import { appendChild, declaringUtf8, editSource, escapeAttribute, type Markup, xml } from '../../xml/write.js';
 import type { Credential } from '../pki/certificate.js';
 import { C14N, digestUri, ENVELOPED_SIGNATURE, EXCLUSIVE_C14N, signatureMethodUri } from './algorithms.js';
 import { contains } from './coverage.js';
@@ -29,7 +29,7 @@ export interface SignOptions {
 /** The document's text with a signature added. All else stays as written, but a declared encoding becomes UTF-8. */
 export function signXml(document: XmlDocument, options: SignOptions): string {
   const signature = appendChild(options.parent ?? document.root, createSignature(document, options));
-  return editSource(document.text, [signature]).replace(/^(<\?xml\s[^>]*?encoding\s*=\s*["'])[^"']*/, '$1UTF-8');
+  return declaringUtf8(editSource(document.text, [signature]));
 }
 
 function createSignature(document: XmlDocument, options: SignOptions): string {
