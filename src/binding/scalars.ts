@@ -121,7 +121,12 @@ function binary(encoding: 'base64' | 'hex'): BuiltIn {
     type: 'Binary',
     // Decoding base64 skips white space, which saves a pass over what may be megabytes.
     whiteSpace: encoding === 'base64' ? 'preserve' : 'collapse',
-    parse: (value) => Binary.from(Buffer.from(value, encoding)),
+    parse(value) {
+      // libxml2 and Buffer both skip what is not base64, so damaged content would pass.
+      if (/[^A-Za-z\d+/= \t\r\n]/.test(value))
+        throw new Mismatch(`it has a character that xs:${encoding}Binary does not allow.`);
+      return Binary.from(Buffer.from(value, encoding));
+    },
     format(value) {
       const encoded = asBinary(value).inMemory?.toString(encoding);
       if (encoded === undefined) throw new Mismatch('this Binary is written inline, so it must be in memory.');

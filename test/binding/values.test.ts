@@ -101,6 +101,10 @@ describe('binary values', () => {
     expect([value.inMemory?.toString(), value.contentType]).to.deep.equal(['hello', 'text/plain']);
   });
 
+  it('refuses characters that are not base64, rather than skip them', () => {
+    expect(() => labelled().read('aGVs!!!!bG8=')).to.throw(BindingError, 'xs:base64Binary does not allow');
+  });
+
   it('resolves an xop:Include, if the message has attachments', () => {
     const { codec, parse } = ofType('xs:base64Binary');
     expect((codec.read(parse(include), source) as Binary).inMemory?.toString()).to.equal('cid:a');
