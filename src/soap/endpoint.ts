@@ -70,9 +70,9 @@ export function endpoint<Ops extends Operations, Identity = undefined, Caller = 
   };
 }
 
-export function toHttp({ message, status, headers }: SoapResponse, { record }: HttpRequest): HttpResponse {
+export function toHttp({ message, status, headers }: SoapResponse, request: HttpRequest): HttpResponse {
   if (!message) return { status, headers };
-  record.replyXml = message.xml;
-  const { contentType, body } = serialiseMessage(message);
+  request.record.replyXml = message.xml;
+  const { contentType, body } = serialiseMessage(message, { userAgent: request.headers['user-agent'] });
   return { status, headers: { ...headers, 'content-type': contentType }, body };
 }

@@ -6,8 +6,11 @@ import { quote } from './http/media-type.js';
 import type { HttpBody } from './http/route.js';
 import type { OutgoingMessage } from './outgoing.js';
 
-/** A message as HTTP content: plain XML, MTOM or SOAP with Attachments. A client passes its action. */
-export function serialiseMessage(message: OutgoingMessage, action?: string): { contentType: string; body: HttpBody } {
+/** A message as HTTP content: plain XML, MTOM or SOAP with Attachments. A request has an action, a reply a user agent. */
+export function serialiseMessage(
+  message: OutgoingMessage,
+  { action, userAgent }: { action?: string; userAgent?: string } = {},
+): { contentType: string; body: HttpBody } {
   const soapType = MEDIA_TYPE[message.version];
   const actionParameter = message.version === '1.2' && action ? `; action=${quote(action)}` : '';
   const plainType = `${soapType}; charset=utf-8${actionParameter}`;
@@ -27,8 +30,10 @@ export function serialiseMessage(message: OutgoingMessage, action?: string): { c
   };
   const type = xop ? `type="application/xop+xml"; start-info=${startInfo}` : `type="${soapType}"`;
   const attached = parts.map(({ id, binary }) => ({ id, contentType: binary.contentType, content: [binary] }));
+  // zeep cuts line breaks off both ends of a part labelled exactly `binary`. To MIME, the case makes no difference.
+  const transferEncoding = userAgent?.startsWith('Zeep/') ? 'Binary' : 'binary';
   return {
     contentType: `multipart/related; ${type}; boundary="${boundary}"; start="<${root.id}>"${actionParameter}`,
-    body: writeMultipart([root, ...attached], boundary),
+    body: writeMultipart([root, ...attached], boundary, transferEncoding),
   };
 }

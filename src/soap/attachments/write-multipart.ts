@@ -10,10 +10,14 @@ export interface PartToWrite {
   readonly content: readonly Chunk[];
 }
 
-export function writeMultipart(parts: readonly PartToWrite[], boundary: string): StreamedBody {
+export function writeMultipart(
+  parts: readonly PartToWrite[],
+  boundary: string,
+  transferEncoding: string,
+): StreamedBody {
   const chunks = parts.flatMap(({ id, contentType, content }) => [
     `--${boundary}\r\nContent-Type: ${headerSafe(contentType)}\r\n`,
-    `Content-Transfer-Encoding: binary\r\nContent-ID: <${headerSafe(id)}>\r\n\r\n`,
+    `Content-Transfer-Encoding: ${transferEncoding}\r\nContent-ID: <${headerSafe(id)}>\r\n\r\n`,
     ...content,
     '\r\n',
   ]);

@@ -37,7 +37,7 @@ export interface PostOptions {
 /** Sends one SOAP message and reads what comes back, a fault included. Anything else is a `CallError`. */
 export async function postMessage(request: ClientRequest, options: PostOptions): Promise<ClientResponse> {
   const { url, message, soapAction, httpHeaders } = request;
-  const { contentType, body } = serialiseMessage(message, soapAction);
+  const { contentType, body } = serialiseMessage(message, { action: soapAction });
   const headers: Record<string, string> = { 'accept-encoding': 'gzip', ...httpHeaders, 'content-type': contentType };
   if (message.version === '1.1') headers.soapaction = quote(soapAction);
 
