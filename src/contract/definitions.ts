@@ -4,10 +4,11 @@ import {
   childrenNamed,
   expandedName,
   findElements,
+  WSDL_NAMESPACE,
   type QName,
   type XmlElement,
 } from '../xml/tree.js';
-import { fail, qNameIn, required, token, WSDL_NAMESPACE } from './nodes.js';
+import { fail, qNameIn, required, token } from './nodes.js';
 
 type Kind = 'message' | 'portType' | 'binding' | 'service';
 

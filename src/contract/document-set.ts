@@ -1,8 +1,16 @@
 import type { ContractDocuments } from '../binding/service.js';
-import { childElements, childrenNamed, isNamed, XSD_NAMESPACE, type QName, type XmlElement } from '../xml/tree.js';
-import { editSource, type SourceEdit } from '../xml/write.js';
+import {
+  childElements,
+  childrenNamed,
+  isNamed,
+  WSDL_NAMESPACE,
+  XSD_NAMESPACE,
+  type QName,
+  type XmlElement,
+} from '../xml/tree.js';
+import { editSource, setAttribute, type SourceEdit } from '../xml/write.js';
 import type { ContractFile, Files } from './files.js';
-import { fail, qNameIn, required, setAttribute, token, tokens, WSDL_NAMESPACE, xsdChildren } from './nodes.js';
+import { fail, qNameIn, required, token, tokens, xsdChildren } from './nodes.js';
 import { SUPPLIED_SCHEMAS } from './supplied.js';
 
 /** An `xs:schema` element, in a file of its own or inside a WSDL. */

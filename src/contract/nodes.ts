@@ -9,10 +9,8 @@ import {
   type XmlElement,
   type XmlNode,
 } from '../xml/tree.js';
-import { addAttributes, escapeAttribute, type SourceEdit } from '../xml/write.js';
+import type { SourceEdit } from '../xml/write.js';
 import { ContractError, type Source } from './errors.js';
-
-export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
 
 const fileNames = new WeakMap<XmlDocument, string>();
 
@@ -77,17 +75,6 @@ function prose(node: XmlNode): string {
   // UBL and its relatives document with a record, of which only the definition is meant for readers.
   const definition = childElements(node).find(({ name }) => name === 'Definition');
   return (definition ?? node).children.map(prose).join('');
-}
-
-/** An edit that sets or, without a value, removes an unqualified attribute. */
-export function setAttribute(node: XmlElement, name: string, value: string | undefined): SourceEdit {
-  const markup = value === undefined ? '' : `${name}="${escapeAttribute(value)}"`;
-  const startTag = node.document.text.slice(node.start, node.contentStart);
-  for (const match of startTag.matchAll(/(?<=\s)([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g)) {
-    const start = node.start + match.index;
-    if (match[1] === name) return { start, end: start + match[0].length, markup };
-  }
-  return addAttributes(node, markup && ` ${markup}`);
 }
 
 /** An edit that replaces or removes an element. It leaves the line breaks, so that line numbers stay true. */

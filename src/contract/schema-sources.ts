@@ -1,8 +1,15 @@
 import { childElements, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
-import { addAttributes, editSource, escapeAttribute, standaloneXml, type SourceEdit } from '../xml/write.js';
+import {
+  addAttributes,
+  editSource,
+  escapeAttribute,
+  setAttribute,
+  standaloneXml,
+  type SourceEdit,
+} from '../xml/write.js';
 import type { DocumentSet, SchemaDocument } from './document-set.js';
 import type { ContractSchema } from './model.js';
-import { replaceElement, required, setAttribute, sourceOf, token, xsdChildren } from './nodes.js';
+import { replaceElement, required, sourceOf, token, xsdChildren } from './nodes.js';
 import { repairs } from './repairs.js';
 import { schemaText } from './supplied.js';
 import type { Declaration } from './symbols.js';

@@ -1,17 +1,9 @@
 import type { ServiceDescriptor } from '../binding/service.js';
 import { parseXml } from '../xml/parse.js';
-import { attributeOf, findElements, prefixedName, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
-import {
-  editSource,
-  escapeAttribute,
-  escapeText,
-  namespaceDeclaration,
-  XML_DECLARATION,
-  type SourceEdit,
-} from '../xml/write.js';
+import { attributeOf, findElements, WSDL_NAMESPACE, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
+import { editSource, escapeText, setAttribute, XML_DECLARATION, type SourceEdit } from '../xml/write.js';
 import { plainText, type HttpResponse } from './http/route.js';
 
-const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
 const SOAP_BINDING_NAMESPACES = new Set([`${WSDL_NAMESPACE}soap/`, `${WSDL_NAMESPACE}soap12/`]);
 
 /** Answers `?wsdl`, `?wsdl=PATH` and `?xsd=PATH`; `undefined` when the URL asks for none of them. */
@@ -56,15 +48,4 @@ export function contractDocument(
     return [];
   });
   return `${XML_DECLARATION}\n${editSource(text, edits, root)}\n`;
-}
-
-function setAttribute(element: XmlElement, name: string, value: string): SourceEdit {
-  let markup = `<${prefixedName(element)}`;
-  for (const [prefix, namespace] of element.declarations) markup += namespaceDeclaration(prefix, namespace);
-  for (const attribute of element.attributes) {
-    const written = prefixedName(attribute);
-    markup += ` ${written}="${escapeAttribute(written === name ? value : attribute.value)}"`;
-  }
-  markup += element.contentStart === element.end ? '/>' : '>';
-  return { start: element.start, end: element.contentStart, markup };
 }

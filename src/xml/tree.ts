@@ -1,6 +1,7 @@
 export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 export const XSI_NAMESPACE = 'http://www.w3.org/2001/XMLSchema-instance';
 export const XSD_NAMESPACE = 'http://www.w3.org/2001/XMLSchema';
+export const WSDL_NAMESPACE = 'http://schemas.xmlsoap.org/wsdl/';
 
 /** An expanded name. The namespace is `''` when there is none. */
 export interface QName {
@@ -24,9 +25,11 @@ export interface XmlElement extends QName {
   readonly parent: XmlElement | undefined;
   readonly document: XmlDocument;
   readonly line: number;
-  /** The element is `document.text.slice(start, end)`, and its start tag ends just before `contentStart`. */
+  /** @internal The element is `document.text.slice(start, end)`. */
   readonly start: number;
+  /** @internal Its start tag ends just before this. */
   readonly contentStart: number;
+  /** @internal */
   readonly end: number;
 }
 

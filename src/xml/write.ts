@@ -94,6 +94,17 @@ export function addAttributes(element: XmlElement, markup: string): SourceEdit {
   return { start: afterName, end: afterName, markup };
 }
 
+/** An edit that sets or, without a value, removes an unqualified attribute. */
+export function setAttribute(node: XmlElement, name: string, value: string | undefined): SourceEdit {
+  const markup = value === undefined ? '' : `${name}="${escapeAttribute(value)}"`;
+  const startTag = node.document.text.slice(node.start, node.contentStart);
+  for (const match of startTag.matchAll(/(?<=\s)([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g)) {
+    const start = node.start + match.index;
+    if (match[1] === name) return { start, end: start + match[0].length, markup };
+  }
+  return addAttributes(node, markup && ` ${markup}`);
+}
+
 /** An edit that adds markup as an element's last child. */
 export function appendChild(element: XmlElement, markup: string): SourceEdit {
   if (element.contentStart === element.end) {
