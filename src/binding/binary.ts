@@ -35,7 +35,7 @@ export class Binary {
     return new Binary(open, details);
   }
 
-  /** The bytes, if they are in memory already. */
+  /** @internal The bytes, if they are in memory already. */
   get inMemory(): Buffer | undefined {
     return typeof this.content === 'function' ? undefined : this.content;
   }

@@ -24,7 +24,7 @@ export interface Configuration {
   readonly enabled: readonly { readonly service: Service; readonly settings: Record<string, unknown> }[];
 }
 
-const NOT_SETTINGS = /^SOAPSTONE_(TEST_.*|CONFIG|ADMIN_URL)$/;
+const NOT_SETTINGS = /^SOAPSTONE_(TEST_.*|CONFIG|ADMIN_URL|PASSWORD|KEY_PASSPHRASE)$/;
 
 const isTree = (value: unknown): value is Tree => typeof value === 'object' && value !== null && !Array.isArray(value);
 

@@ -1,5 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import type { Credential } from '../security/pki/certificate.js';
+import type { ClientInterceptor } from '../soap/client/client.js';
+import type { ClientToken } from '../soap/wss/client.js';
 
 /** Somebody whom the sandbox makes secrets for, and keeps them across restarts. */
 export interface SandboxIdentity {
@@ -11,6 +13,15 @@ export interface SandboxIdentity {
   readonly account?: Readonly<Record<string, unknown>>;
   /** Copied into its entry in sandbox.json. */
   readonly fields?: Readonly<Record<string, string>>;
+}
+
+/** How `soapstone call --as` and the clients of `soapstone/testing` log in to a service. */
+export interface SandboxLogin {
+  readonly basic?: boolean;
+  readonly token?: Pick<ClientToken, 'passwordType' | 'digestSecret'>;
+  readonly addressing?: boolean;
+  /** For a protocol of the service's own. */
+  custom?(login: { username: string; password: string }, server: X509Certificate): Promise<ClientInterceptor>;
 }
 
 /** An identity's entry in sandbox.json. `cert`, `key` and `p12` are absolute paths. */

@@ -17,7 +17,7 @@ import type { JobHandler, Schedule } from '../store/jobs/job.js';
 import type { Jobs } from '../store/jobs/jobs.js';
 import type { Migration } from '../store/migrations.js';
 import type { SecretBox } from '../store/secret-box.js';
-import type { Sandbox, SandboxIdentity, SandboxInfo } from './sandbox.js';
+import type { Sandbox, SandboxIdentity, SandboxInfo, SandboxLogin } from './sandbox.js';
 
 /** Everything that a service is given. */
 export interface ServiceContext<Settings = unknown, Attributes = unknown> {
@@ -103,6 +103,8 @@ export interface Service<Settings extends z.ZodObject = z.ZodObject, Attributes 
     readonly settings?: Partial<NoInfer<z.input<Settings>>>;
     /** By their names in sandbox.json. */
     readonly identities?: Readonly<Record<string, SandboxIdentity>>;
+    /** What an identity with a user name sends to log in. One with a certificate presents it in any case. */
+    readonly login?: SandboxLogin;
     /** A shell command to paste, printed after start. See `curlExample`. */
     example?(this: void, info: SandboxInfo): string;
   };

@@ -40,7 +40,10 @@ export interface EndpointOptions<Ops extends Operations = Operations, Identity =
    * `streams`, content from `Binary.fromStream` does, and content in memory is inline.
    */
   readonly mtom?: 'always' | 'like-request' | 'streams' | 'never';
-  /** Streams an authenticated caller's attachments to the spool. Otherwise they count towards the envelope's limit. */
+  /**
+   * Streams an authenticated caller's attachments to the spool. Otherwise they count towards the envelope's limit.
+   * @internal
+   */
   readonly streamAttachments?: boolean;
   /** In place of the listener's `nodes` limit, for a contract whose messages are larger than that allows. */
   readonly maxNodes?: number;

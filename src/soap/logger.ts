@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+
 type LogMethod = (fields: object, message: string) => void;
 
 /** The part of pino's interface that the engine uses. */
@@ -18,3 +20,12 @@ export const silentLogger: Logger = {
   error: ignore,
   child: () => silentLogger,
 };
+
+/** For a listener without a logger: the caller learns nothing of an unexpected error, so somebody else must. */
+export function errorLogger(bound: object = {}): Logger {
+  return {
+    ...silentLogger,
+    error: (fields, message) => process.stderr.write(`soapstone: ${message} ${inspect({ ...bound, ...fields })}\n`),
+    child: (fields) => errorLogger({ ...bound, ...fields }),
+  };
+}

@@ -10,8 +10,9 @@ export interface OutgoingMessage {
   readonly version: SoapVersion;
   /** The whole envelope. Its prefix is `soap`, and it declares no default namespace. */
   readonly xml: string;
+  /** @internal */
   readonly parts: readonly OutboundPart[];
-  /** Whether the parts that an `xop:Include` names travel as MTOM. If not, they are sent as inline base64. */
+  /** @internal Whether the parts that an `xop:Include` names travel as MTOM. If not, they are sent as inline base64. */
   readonly mtom: boolean;
 }
 

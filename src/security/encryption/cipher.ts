@@ -14,7 +14,7 @@ export const CIPHERS = {
   'tripledes-cbc': { uri: `${XENC}tripledes-cbc`, openssl: 'des-ede3-cbc', keyBytes: 24, ivBytes: 8 },
 } as const;
 
-export type Cipher = keyof typeof CIPHERS;
+export type Cipher = `aes${128 | 192 | 256}-${'gcm' | 'cbc'}` | 'tripledes-cbc';
 
 const TAG_BYTES = 16;
 

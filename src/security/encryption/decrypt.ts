@@ -21,7 +21,7 @@ import { DecryptionError } from './errors.js';
 export interface DecryptOptions extends UnwrapOptions {
   /** All of them unless given. */
   readonly ciphers?: readonly Cipher[];
-  /** The EncryptedKey, when the EncryptedData neither holds it nor points at it with a RetrievalMethod. */
+  /** @internal The EncryptedKey, when the EncryptedData neither holds it nor points at it with a RetrievalMethod. */
   readonly encryptedKey?: XmlElement;
   readonly limits?: XmlLimits;
 }

@@ -18,16 +18,17 @@ const SHA256_PARAMETERS = xml`<ds:DigestMethod xmlns:ds="${DSIG_NAMESPACE}" Algo
 const MAX_PARAMETER_LENGTH = 16 * 1024;
 
 /** We write `rsa-oaep-mgf1p` with SHA-1, which every stack reads, and `rsa-oaep` with SHA-256 throughout. */
-export type KeyTransport = keyof typeof TRANSPORTS;
+export type KeyTransport = 'rsa-oaep-mgf1p' | 'rsa-oaep' | 'rsa-1_5';
 
 export interface WrapOptions {
   readonly recipient: X509Certificate;
   /** `rsa-oaep-mgf1p` unless given. */
   readonly keyTransport?: KeyTransport;
+  /** @internal */
   readonly id?: string;
-  /** The content of KeyInfo, in which the prefix `ds` is bound; the recipient's certificate unless given. */
+  /** @internal The content of KeyInfo, in which the prefix `ds` is bound; the recipient's certificate unless given. */
   readonly keyInfo?: Markup;
-  /** The ids of the EncryptedData elements that the key opens. */
+  /** @internal The ids of the EncryptedData elements that the key opens. */
   readonly references?: readonly string[];
 }
 

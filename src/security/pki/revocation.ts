@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import type { Clock } from '../clock.js';
+import { type Clock, systemClock } from '../clock.js';
 import { readCrls, type Revocable, type RevocationList } from './crl.js';
 import { Der, encodeUnsigned } from './der.js';
 import { detailsOf } from './details.js';
@@ -9,7 +9,7 @@ import { quotedSubject } from './names.js';
 export interface RevocationOptions {
   /** When no fresh list can be had for a certificate, `strict` refuses it and `graceful` accepts it. */
   readonly mode: 'strict' | 'graceful';
-  readonly clock: Clock;
+  readonly clock?: Clock;
   /** Lists at hand, in PEM or DER. */
   readonly crls?: readonly (string | Uint8Array)[];
   /** Lists to fetch for every certificate, besides those that it names. */
@@ -54,7 +54,10 @@ export class RevocationChecker {
     return this.consultLists(detailsOf(certificate), issuer, () => quotedSubject(certificate));
   }
 
-  /** For an end-entity certificate known only by its serial number, so only the configured lists and URLs count. */
+  /**
+   * For an end-entity certificate known only by its serial number, so only the configured lists and URLs count.
+   * @internal
+   */
   checkSerial(serialNumber: bigint, issuer: X509Certificate): Promise<void> {
     const digits = serialNumber.toString(16);
     const bytes = Buffer.from(digits.length % 2 ? `0${digits}` : digits, 'hex');
@@ -63,7 +66,7 @@ export class RevocationChecker {
   }
 
   private async consultLists(certificate: Revocable, issuer: X509Certificate, name: () => string): Promise<void> {
-    const { mode, clock, urls = [], distributionPoints = true } = this.options;
+    const { mode, clock = systemClock, urls = [], distributionPoints = true } = this.options;
     const settles = (lists: readonly RevocationList[]): boolean => {
       const own = lists.filter((list) => list.isIssuedBy(issuer));
       // A stale list still proves a revocation.
@@ -91,7 +94,7 @@ export class RevocationChecker {
   }
 
   private listsAt(url: string): Promise<readonly RevocationList[]> {
-    const { clock, cacheMs = 60 * 60 * 1000, onFailure } = this.options;
+    const { clock = systemClock, cacheMs = 60 * 60 * 1000, onFailure } = this.options;
     const previous = this.downloads.get(url);
     if (previous && clock().getTime() < previous.expires) return previous.lists;
 

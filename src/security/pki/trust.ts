@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import * as x509 from '@peculiar/asn1-x509';
 import { excerpt } from '../../xml/errors.js';
-import type { Clock } from '../clock.js';
+import { type Clock, systemClock } from '../clock.js';
 import { CertificateFormatError, fingerprint, validityOf } from './certificate.js';
 import { detailsOf } from './details.js';
 import { TrustError } from './errors.js';
@@ -18,7 +18,7 @@ export interface TrustOptions {
   readonly revocation?: RevocationChecker;
   /** Accepts certificates signed with SHA-1 or by a key under 2048 bits. */
   readonly allowWeak?: boolean;
-  readonly clock: Clock;
+  readonly clock?: Clock;
 }
 
 export type CertificateUsage = 'client' | 'signing' | 'encryption' | 'time-stamping';
@@ -51,7 +51,7 @@ export class TrustStore {
 
   /** The path from the certificate to its anchor. Throws a {@link TrustError} when there is no acceptable one. */
   async verify(certificate: X509Certificate, query: TrustQuery = {}): Promise<CertificatePath> {
-    const { chain = [], usage, at = this.options.clock() } = query;
+    const { chain = [], usage, at = (this.options.clock ?? systemClock)() } = query;
     try {
       const path = this.pathOf(certificate, chain, at);
       if (usage && !permits(path[0], usage)) {

@@ -10,19 +10,25 @@ import { isId } from './syntax.js';
 
 export interface SignOptions {
   readonly credential: Credential;
-  /** The elements to sign, each with an `Id` or `wsu:Id`. By default the whole document is signed. */
+  /** @internal The elements to sign, each with an `Id` or `wsu:Id`. By default the whole document is signed. */
   readonly elements?: readonly XmlElement[];
   /** The signature becomes this element's last child. By default, the root's. */
   readonly parent?: XmlElement;
-  /** The content of `ds:KeyInfo`, which may use the parent's prefixes. By default, the certificate and its chain. */
+  /**
+   * The content of `ds:KeyInfo`, which may use the parent's prefixes. By default, the certificate and its chain.
+   * @internal
+   */
   readonly keyInfo?: Markup;
   /** `sha256` by default. */
   readonly hash?: 'sha1' | 'sha256' | 'sha384' | 'sha512';
   /** `exclusive` by default, which still verifies after the document is put in an envelope. */
   readonly canonicalization?: 'exclusive' | 'inclusive';
-  /** The `Id` of the signature, and that of its reference to the whole document. */
+  /** @internal The `Id` of the signature, and that of its reference to the whole document. */
   readonly ids?: { readonly signature: string; readonly reference: string };
-  /** The content of a `ds:Object`, with the `Id` of the element in it to sign and the `Type` of that reference. */
+  /**
+   * The content of a `ds:Object`, with the `Id` of the element in it to sign and the `Type` of that reference.
+   * @internal
+   */
   readonly object?: { readonly content: Markup; readonly signedId: string; readonly type: string };
 }
 

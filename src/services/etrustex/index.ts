@@ -30,6 +30,7 @@ export const etrustex = defineService({
       'etrustex-receiver': identity('etrustex-receiver', 'TRUSTCUSTPARTY1'),
       'etrustex-admin': identity('etrustex-admin', 'TRUSTADMINPARTY'),
     },
+    login: { basic: true },
     example: (info) =>
       curlExample(info, { path: '/etrustex/services', basic: 'etrustex-receiver', body: INBOX_REQUEST }),
   },

@@ -22,6 +22,7 @@ export const oro = defineService({
         fields: { company: COMPANY },
       },
     },
+    login: { basic: true },
     example: (info) => `${curlExample(info, { path: PATH, basic: 'oro-company', body: VERSION_REQUEST })} --ntlm`,
   },
 });

@@ -12,6 +12,7 @@ export const sdscau = defineService({
   sandbox: {
     // A test suite calls far more often than an operator does.
     settings: { rateLimit: { perMinute: 6000, burst: 1000 } },
+    login: { custom: async (login, server) => (await import('./token-client.js')).withEncryptedToken(login, server) },
     identities: { 'sdscau-operator': { username: '500500500', account: { eori: EORI }, fields: { eori: EORI } } },
   },
 });

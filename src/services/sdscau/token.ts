@@ -18,9 +18,9 @@ export interface TokenOptions<Caller> {
   readonly skewSeconds: number;
 }
 
-const SECEXT = 'http://schemas.xmlsoap.org/ws/2002/12/secext';
+export const SECEXT = 'http://schemas.xmlsoap.org/ws/2002/12/secext';
 const SECURITY = { namespace: SECEXT, name: 'Security' };
-const AES_BYTES = 16;
+export const AES_BYTES = 16;
 // Far longer than any token is fresh, so that a client with a fixed key finds out.
 const KEY_MEMORY_MS = 24 * 60 * 60 * 1000;
 

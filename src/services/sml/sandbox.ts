@@ -1,4 +1,4 @@
-import { curlExample, type SandboxInfo } from '../sandbox.js';
+import { curlExample, type SandboxInfo, type SandboxLogin } from '../sandbox.js';
 
 const CREATE_SMP = `<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body>
     <CreateServiceMetadataPublisherService xmlns="http://busdox.org/serviceMetadata/locator/1.0/">
@@ -19,6 +19,12 @@ export const sandbox = {
     // Its password is the Monitor-Token.
     'sml-monitor': { username: 'monitor' },
   },
+  login: {
+    custom: ({ password }) =>
+      Promise.resolve((request, next) =>
+        next({ ...request, httpHeaders: { ...request.httpHeaders, 'monitor-token': password } }),
+      ),
+  } satisfies SandboxLogin,
   example: (info: SandboxInfo): string =>
     curlExample(info, { path: '/edelivery-sml/manageservicemetadata', certificate: 'sml-smp', body: CREATE_SMP }),
 };

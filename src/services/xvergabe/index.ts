@@ -26,6 +26,7 @@ export const xvergabe = defineService({
       },
       'xvergabe-authority': { subject: 'CN=Demo contracting authority,O=Soapstone sandbox,C=DE' },
     },
+    login: { token: { passwordType: 'text' } },
     example: (info) =>
       curlExample(info, {
         path: '/xvergabe',

@@ -27,22 +27,25 @@ export interface InboundPart {
 /** The MIME parts beside an envelope. Those after it stay on the wire until {@link readAll} asks for them. */
 export class InboundAttachments implements AttachmentSource {
   readonly parts: InboundPart[] = [];
-  /** Whether the message came as MTOM. */
+  /** @internal Whether the message came as MTOM. */
   xop = false;
   private readonly byId = new Map<string, Binary>();
   private readonly staged: StagedBinary[] = [];
   private reader: MultipartReader | undefined;
   private spooledBytes = 0;
 
+  /** @internal */
   constructor(
     private readonly content: Content,
     private readonly options: InboundOptions,
   ) {}
 
+  /** @internal */
   get pending(): boolean {
     return this.reader !== undefined;
   }
 
+  /** @internal */
   async readRoot({ parameters }: MediaType): Promise<{ bytes: Buffer; mediaType: MediaType }> {
     const reader = (this.reader = new MultipartReader(this.content.chunks(), parameters.get('boundary') ?? ''));
     const start = unescaped(bareId(parameters.get('start')));
@@ -57,7 +60,7 @@ export class InboundAttachments implements AttachmentSource {
     throw new RequestError('malformed', `The MIME message has no root part '${excerpt(start)}'.`);
   }
 
-  /** Reads the remaining parts. Pass `inMemory` while the sender is unknown, to keep them off the disk. */
+  /** @internal Reads the remaining parts. Pass `inMemory` while the sender is unknown, to keep them off the disk. */
   async readAll({ inMemory = false }: { inMemory?: boolean } = {}): Promise<void> {
     const { reader } = this;
     this.reader = undefined;
@@ -78,6 +81,7 @@ export class InboundAttachments implements AttachmentSource {
     return this.parts.find(({ id }) => id === name || id.startsWith(`${name}=`))?.binary;
   }
 
+  /** @internal */
   async dispose(): Promise<void> {
     for (const staged of this.staged.splice(0)) await staged.discard();
   }

@@ -27,7 +27,7 @@ export class AuthenticationError extends RequestError {
     super('unauthenticated', message, options);
   }
 
-  /** The same refusal with what one protocol adds, such as a fault code or a challenge. */
+  /** @internal The same refusal with what one protocol adds, such as a fault code or a challenge. */
   with(options: RequestErrorOptions): AuthenticationError {
     return new AuthenticationError(this.proof, this.failure, this.message, { ...this.options, ...options });
   }

@@ -1,23 +1,24 @@
 import type { Clock } from '../../security/clock.js';
 import type { Spool } from '../attachments/spool.js';
 import { DEFAULT_LIMITS, type Limits } from '../limits.js';
-import { silentLogger, type Logger } from '../logger.js';
+import { errorLogger, type Logger } from '../logger.js';
 import { MemoryBudget } from './memory-budget.js';
 import type { TrustedProxies } from './proxy.js';
 import type { HttpRequest, HttpResponse } from './route.js';
 
 export interface ListenerOptions {
+  /** A pino logger, or one like it. Without one, only unexpected errors are written, to standard error. */
   readonly log?: Logger;
   readonly clock?: Clock;
   readonly limits?: Partial<Limits>;
-  /** Where endpoints with `streamAttachments` put them. Without one they are held in memory. */
+  /** @internal Where endpoints with `streamAttachments` put them. Without one they are held in memory. */
   readonly spool?: Spool;
   /** Checks each reply against the contract, and sends a server fault in place of a wrong one. */
   readonly validateReplies?: boolean;
   /** The address that clients use, with any path prefix. It outranks Host and forwarding headers. */
   readonly publicUrl?: string;
   readonly trustedProxies?: TrustedProxies;
-  /** Called for each request when its response is ready. */
+  /** @internal Called for each request when its response is ready. */
   readonly observe?: (request: HttpRequest, response: HttpResponse) => void;
 }
 
@@ -34,7 +35,7 @@ export function createEnvironment(options: ListenerOptions): Environment {
   const limits: Limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
   return {
     ...options,
-    log: options.log ?? silentLogger,
+    log: options.log ?? errorLogger(),
     clock: options.clock ?? (() => new Date()),
     limits,
     memory: new MemoryBudget(limits.bytesInFlight),

@@ -1,12 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { answer, type Arrival } from './answer.js';
-import { createEnvironment, type ListenerOptions } from './environment.js';
-import { pacedBody } from './paced-body.js';
-import { createPeerReader } from './peer.js';
-import { originForm, publicUrlOf } from './public-url.js';
-import { respond } from './respond.js';
+import type { ListenerOptions } from './environment.js';
+import { originForm } from './public-url.js';
 import type { Route } from './route.js';
 import { createRouter } from './router.js';
+import { createServe } from './serve.js';
 
 export interface Listener {
   /** A `node:http` request listener. Given `next`, it is a middleware that passes on the paths it does not serve. */
@@ -20,32 +17,26 @@ export interface Listener {
  * can set its `requestTimeout` to 0.
  */
 export function createListener(routes: readonly Route[], options: ListenerOptions = {}): Listener {
-  const environment = createEnvironment(options);
-  const { limits, publicUrl } = environment;
   const routeFor = createRouter(routes);
-  const peerOf = createPeerReader(options.trustedProxies);
+  const serve = createServe(options);
 
-  const serve = (request: IncomingMessage, response: ServerResponse, next?: () => void, proceed?: () => void): void => {
+  const listen = (
+    request: IncomingMessage,
+    response: ServerResponse,
+    next?: () => void,
+    proceed?: () => void,
+  ): void => {
     const [path = '/'] = originForm(request.url ?? '/').split('?', 1);
     const route = routeFor(path);
-    if (!route && next) return next();
-    const peer = peerOf(request);
-    const arrival: Arrival = {
-      method: request.method ?? 'GET',
-      path,
-      headers: request.headers,
-      body: pacedBody(request, limits, proceed),
-      peer,
-      url: () => publicUrlOf(request, { publicUrl, viaTrustedProxy: peer.viaTrustedProxy }),
-    };
-    void answer(route, arrival, environment, (result, requestId) => respond(response, result, { requestId, limits }));
+    if (!route && next) next();
+    else serve(request, response, { route, path, proceed });
   };
 
   return Object.assign(
-    (request: IncomingMessage, response: ServerResponse, next?: () => void) => serve(request, response, next),
+    (request: IncomingMessage, response: ServerResponse, next?: () => void) => listen(request, response, next),
     {
       checkContinue: (request: IncomingMessage, response: ServerResponse) =>
-        serve(request, response, undefined, () => response.writeContinue()),
+        listen(request, response, undefined, () => response.writeContinue()),
     },
   );
 }

@@ -14,20 +14,24 @@ export interface HttpRequest {
   /** The address as the client knows it, also behind a proxy. */
   readonly url: URL;
   readonly headers: IncomingHttpHeaders;
+  /** @internal */
   readonly content: Content;
   readonly peer: Peer;
   readonly log: Logger;
+  /** @internal */
   readonly record: CallRecord;
+  /** @internal */
   readonly environment: Environment;
-  /** Registers clean-up for when the response has been sent or the connection has gone. */
+  /** @internal Registers clean-up for when the response has been sent or the connection has gone. */
   onFinished(cleanUp: () => Promise<void>): void;
 }
 
 export interface Peer {
   /** The client's address, also behind a trusted proxy. */
   readonly address: string;
-  /** The same object for every request on one connection. */
+  /** @internal The same object for every request on one connection. */
   readonly connection: object;
+  /** @internal */
   readonly viaTrustedProxy: boolean;
   /** The chain that the client proved to hold the key of, leaf first. It has not been checked for trust. */
   certificates(): readonly X509Certificate[];
@@ -52,6 +56,7 @@ export interface HttpResponse {
 export interface Route {
   /** An exact path, or a prefix followed by `/*`. */
   readonly path: string;
+  /** @internal */
   handle(request: HttpRequest): Promise<HttpResponse>;
 }
 

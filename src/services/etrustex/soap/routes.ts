@@ -1,7 +1,7 @@
 import { nodeService, type NodeService } from '../../../generated/etrustex/Node.js';
 import { basic } from '../../../soap/auth/basic.js';
-import { endpoint } from '../../../soap/endpoint.js';
-import { plainText, type Route } from '../../../soap/http/route.js';
+import { endpoint, type Endpoint } from '../../../soap/endpoint.js';
+import { plainText } from '../../../soap/http/route.js';
 import type { Interceptor, SoapRequest } from '../../../soap/message.js';
 import { serveContract } from '../../../soap/serve-contract.js';
 import { wsSecurity } from '../../../soap/wss/server.js';
@@ -18,7 +18,7 @@ const ROOT = '/etrustex';
 const SHARED_PATHS = ['services', 'readservices', 'wrapperservices'].flatMap((name) => [name, `${name}/*`]);
 
 /** Every path takes every operation. Those that are named after a contract also serve it on `?wsdl`. */
-export function soapRoutes(node: Node, handler: NodeService<Access>): Route[] {
+export function soapRoutes(node: Node, handler: NodeService<Access>): Endpoint[] {
   const dispatcher = endpoint(nodeService, handler, {
     path: `${ROOT}/services`,
     authenticate: basic({ credentials: node.accounts, realm: 'trustexRealm' }),
@@ -34,6 +34,7 @@ export function soapRoutes(node: Node, handler: NodeService<Access>): Route[] {
   ];
   return [...SHARED_PATHS, ...CONTRACTS.keys()].map((name) => ({
     path: `${ROOT}/${name}`,
+    service: CONTRACTS.get(name) ?? nodeService,
     async handle(request) {
       if (request.method === 'POST') return dispatcher.handle(request);
       const contract = ['GET', 'HEAD'].includes(request.method) ? CONTRACTS.get(name) : undefined;
