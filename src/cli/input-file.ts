@@ -1,5 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { CertificateFormatError } from '../security/pki/certificate.js';
+import {
+  CertificateFormatError,
+  type Credential,
+  readCertificates,
+  readCredential,
+} from '../security/pki/certificate.js';
 import { XmlError } from '../xml/errors.js';
 import { DEFAULT_XML_LIMITS, parseXml } from '../xml/parse.js';
 import type { XmlDocument } from '../xml/tree.js';
@@ -23,4 +28,9 @@ export function readInput<T>(file: string, understand: (bytes: Buffer) => T): T 
 
 export function readXmlInput(file: string): XmlDocument {
   return readInput(file, (bytes) => parseXml(bytes, FILE_LIMITS));
+}
+
+export function readCredentialInput(certificateFile: string, keyFile: string): Credential {
+  const certificates = readInput(certificateFile, readCertificates).join('');
+  return readInput(keyFile, (pem) => readCredential(certificates, pem, process.env.SOAPSTONE_KEY_PASSPHRASE));
 }

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../server/version.js';
 import { adminCommand, runAdminCommand } from './admin.js';
+import { callCommand } from './call.js';
 import { CommandError } from './command-error.js';
 import { generateCommand } from './generate.js';
 import { mockCommand } from './mock.js';
@@ -15,6 +16,7 @@ const commands = [
   serveCommand(),
   generateCommand(),
   mockCommand(),
+  callCommand(),
   verifyCommand(),
   signCommand(),
   adminCommand(),

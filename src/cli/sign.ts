@@ -30,21 +30,13 @@ export function signCommand(): Command {
 }
 
 async function sign(file: string, { cert, key, out, plain, hash, c14n }: SignFlags): Promise<void> {
-  const [
-    { readInput, readXmlInput },
-    { readCertificates, readCredential },
-    { SignatureError },
-    { signXml },
-    { signXades },
-  ] = await Promise.all([
+  const [{ readCredentialInput, readXmlInput }, { SignatureError }, { signXml }, { signXades }] = await Promise.all([
     import('./input-file.js'),
-    import('../security/pki/certificate.js'),
     import('../security/signature/errors.js'),
     import('../security/signature/sign.js'),
     import('../security/xades/sign.js'),
   ]);
-  const certificates = readInput(cert, readCertificates).join('');
-  const credential = readInput(key, (pem) => readCredential(certificates, pem, process.env.SOAPSTONE_KEY_PASSPHRASE));
+  const credential = readCredentialInput(cert, key);
   const document = readXmlInput(file);
   const options = { credential, hash, canonicalization: c14n };
   try {

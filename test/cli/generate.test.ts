@@ -14,6 +14,7 @@ describe('soapstone generate', () => {
     const { status, stderr } = await runCli(['generate', SHOP, '--out', out]);
     expect([status, readdirSync(out).sort()]).to.deep.equal([0, ['documents.ts', 'index.ts', 'shop.ts', 'types.ts']]);
     expect(stderr).to.include("'StockHttp' is left out");
+    expect(stderr).to.include('implement ShopService, and pass shopService');
   });
 
   it('exits with 2 and one line for an unusable WSDL', async () => {
