@@ -8,7 +8,7 @@ const INBOX = [
 const SEARCH = '{"officerAuditRef":"demo","vehicleRegistrationNumber":"ABC123"}';
 
 const CALLS: Record<string, [as: string, answer: RegExp, ...args: string[]]> = {
-  sml: ['sml-monitor', /Body(\/>|><\/)/, '/edelivery-sml/bdmslservice', 'isAlive', '--xml'],
+  sml: ['sml-monitor', /<soap:Body(\/>|><\/)/, '/edelivery-sml/bdmslservice', 'isAlive', '--xml'],
   efti: ['efti-authority', /PENDING/, '/efti/ca', 'startSearchByIdentifier', SEARCH],
   etrustex: ['etrustex-receiver', /inboxResponse/, '/etrustex/InboxRequest-2.0', 'submitInboxRequest', ...INBOX],
   xvergabe: ['xvergabe-bidder', /"responseCode": "OK"/, '/xvergabe', 'getTenderIDs'],
