@@ -7,9 +7,10 @@ import { findElements, isNamed, textOf, type XmlElement } from '../../xml/tree.j
 import { xml, XML_DECLARATION } from '../../xml/write.js';
 import type { ServiceContext } from '../service.js';
 import { GatewayRefusal, passGateway } from './gateway.js';
-import { type Message, type Metadata, parseContent } from './message.js';
+import type { Message, Metadata } from './message.js';
 import { namespaceOf } from './notification.js';
 import type { Attributes } from './settings.js';
+import type { Trees } from './trees.js';
 
 const REPLY_TYPES = ['CZLOK', 'CZLERR', 'ECRERR'] as const;
 
@@ -17,8 +18,11 @@ type ReplyType = (typeof REPLY_TYPES)[number];
 type Problem = { readonly message: string; readonly detail?: string };
 
 /** What happens to a notification after its import: the gateway, and then customs, real or simulated. */
-export function backOffice(context: ServiceContext<unknown, Attributes>): ExchangeOptions<Metadata, object> {
-  const { accounts, clock, limits } = context;
+export function backOffice(
+  context: ServiceContext<unknown, Attributes>,
+  trees: Trees,
+): ExchangeOptions<Metadata, object> {
+  const { accounts, clock } = context;
 
   function reply(type: ReplyType, { reference, metadata: { version } }: Message, problem?: Problem): Binary {
     const header = xml`<Hlavicka><t:IDOznameni>${reference}</t:IDOznameni><t:Vytvoreno>${clock().toJSON()}</t:Vytvoreno></Hlavicka>`;
@@ -40,7 +44,7 @@ export function backOffice(context: ServiceContext<unknown, Attributes>): Exchan
       const { mailbox: company, metadata, createdAt: receivedAt } = message;
       try {
         const filing = { account: metadata.account, company, receivedAt };
-        const signer = await passGateway(await parseContent(content, limits), filing, context);
+        const signer = await trees.read(content, (notification) => passGateway(notification, filing, context));
         if (metadata.sender === company) return { metadata: { signer: subjectName(signer) } };
         return reject('CZLERR', message, { message: `OdesilatelDIC must be ${company}, not '${metadata.sender}'.` });
       } catch (error) {
@@ -53,14 +57,13 @@ export function backOffice(context: ServiceContext<unknown, Attributes>): Exchan
       if (answers?.direction !== 'inbound')
         throw new AdminError('invalid', 'inReplyTo: Name the notification to answer');
       if (attachments.length > 0) throw new AdminError('invalid', 'attachments: ORO has none');
-      const { root } = await parseContent(content, limits);
-      const type = REPLY_TYPES.find((one) => one === root.name);
+      const type = await trees.read(content, ({ root }) => REPLY_TYPES.find((one) => one === root.name));
       if (!type) throw new AdminError('invalid', `content: The root must be one of ${REPLY_TYPES.join(', ')}`);
       return { type, metadata: answers.metadata };
     },
 
     async simulate(message, content) {
-      const product = undeclaredProduct((await parseContent(content, limits)).root, message.metadata.version);
+      const product = await trees.read(content, ({ root }) => undeclaredProduct(root, message.metadata.version));
       const problem = product === undefined ? undefined : { message: `The product '${product}' is not in Vyrobky.` };
       return [{ content: reply(problem ? 'CZLERR' : 'CZLOK', message, problem), fields: {} }];
     },

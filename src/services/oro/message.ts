@@ -1,9 +1,6 @@
 import { randomInt } from 'node:crypto';
-import type { Binary } from '../../binding/binary.js';
 import type { DocumentQuery, DocumentState, StoredDocument } from '../../exchange/index.js';
 import type { TypOznameni, TypStavuZpravy, UdajeZpravy } from '../../generated/oro/index.js';
-import { parseXmlInSlices, type XmlLimits } from '../../xml/parse.js';
-import type { XmlDocument } from '../../xml/tree.js';
 
 /** A reply has the metadata of the notification that it answers. */
 export interface Metadata {
@@ -49,8 +46,4 @@ export function udajeOf(message: Message): UdajeZpravy {
     datumVytvoreni: createdAt.toJSON(),
     datumZpracovani: unsent ? null : (inbound ? updatedAt : createdAt).toJSON(),
   };
-}
-
-export async function parseContent(content: Binary, limits: XmlLimits): Promise<XmlDocument> {
-  return parseXmlInSlices(await content.bytes(), limits);
 }

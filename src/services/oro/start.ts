@@ -8,16 +8,17 @@ import { backOffice } from './back-office.js';
 import { mapError, SCRIPTABLE_ERRORS } from './faults.js';
 import { MAX_NOTIFICATION_NODES, NotificationForms } from './notification.js';
 import { type Attributes, PATH, type Settings } from './settings.js';
+import { Trees } from './trees.js';
 import { ZpravyHandler } from './zpravy-handler.js';
 
-export function start(given: ServiceContext<Settings, Attributes>): RunningService {
-  const maxNodes = Math.max(given.limits.nodes, MAX_NOTIFICATION_NODES);
-  const context = { ...given, limits: { ...given.limits, nodes: maxNodes } };
-  const { accounts, nonces, secrets, settings } = context;
-  const exchange = createExchange(context, backOffice(context));
+export function start(context: ServiceContext<Settings, Attributes>): RunningService {
+  const { accounts, nonces, secrets, settings, limits } = context;
+  const maxNodes = Math.max(limits.nodes, MAX_NOTIFICATION_NODES);
+  const trees = new Trees({ ...limits, nodes: maxNodes });
+  const exchange = createExchange(context, backOffice(context, trees));
   const schemas = new PayloadSchemas(context, z.object({}));
   const scripted = scriptedErrors(context, { contracts: [contract], errors: SCRIPTABLE_ERRORS });
-  const handler = new ZpravyHandler(exchange.documents, new NotificationForms(schemas), context);
+  const handler = new ZpravyHandler(exchange.documents, new NotificationForms(schemas), trees, context);
   const key = secrets.deriveKey('oro ntlm');
   const authenticate = ntlm({ credentials: accounts, nonces, key, allowBasic: settings.allowBasic });
   return {

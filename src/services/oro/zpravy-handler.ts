@@ -5,9 +5,10 @@ import { embeddedXml } from '../../security/signature/embedded.js';
 import type { Context } from '../../soap/context.js';
 import type { ServiceContext } from '../service.js';
 import { chyba, invalid, required } from './faults.js';
-import { IN_STATE, type Message, type Metadata, newNumbers, parseContent, udajeOf } from './message.js';
+import { IN_STATE, type Message, type Metadata, newNumbers, udajeOf } from './message.js';
 import { MAX_NOTIFICATION_BYTES, type NotificationForms } from './notification.js';
 import type { Settings, User } from './settings.js';
+import type { Trees } from './trees.js';
 
 /** Of the specification that this implements. */
 const INTERFACE_VERSION = '1.2.2';
@@ -20,7 +21,8 @@ export class ZpravyHandler implements contract.ZpravyWsService<User> {
   constructor(
     private readonly documents: Documents<Metadata>,
     private readonly forms: NotificationForms,
-    private readonly context: Pick<ServiceContext<Settings>, 'settings' | 'database' | 'clock' | 'limits'>,
+    private readonly trees: Trees,
+    private readonly context: Pick<ServiceContext<Settings>, 'settings' | 'database' | 'clock'>,
   ) {}
 
   async importujZpravu(request: contract.ImportujZpravu, { caller }: Call): Promise<contract.ImportujZpravuResponse> {
@@ -47,7 +49,10 @@ export class ZpravyHandler implements contract.ZpravyWsService<User> {
     return { vratZpravuResult: await this.handOut(await this.find(request, call), call) };
   }
 
-  async vratZpravuOdpovedi(request: contract.VratZpravu, call: Call): Promise<contract.VratZpravuOdpovediResponse> {
+  async vratZpravuOdpovedi(
+    request: contract.VratZpravuOdpovedi,
+    call: Call,
+  ): Promise<contract.VratZpravuOdpovediResponse> {
     const { id, direction, mailbox } = await this.find(request, call);
     if (direction !== 'inbound') throw chyba('Aplikace', `The message ${id} is itself a reply.`);
     const [reply] = await this.documents.list({ mailbox, inReplyTo: id }, { limit: 1, newestFirst: true });
@@ -62,7 +67,8 @@ export class ZpravyHandler implements contract.ZpravyWsService<User> {
     const now = this.context.clock();
     const from = timeOf('DatumVytvoreniOd', request.datumVytvoreniOd);
     const to = timeOf('DatumVytvoreniDo', request.datumVytvoreniDo);
-    if (from && to && from > to) throw invalid('DatumVytvoreniOd', 'Range', 'It is later than DatumVytvoreniDo.');
+    if (from && to && from > to)
+      throw invalid('DatumVytvoreniOd', 'Range', 'DatumVytvoreniOd is later than DatumVytvoreniDo.');
     const query = {
       mailbox,
       type: request.typOznameni ?? undefined,
@@ -98,8 +104,8 @@ export class ZpravyHandler implements contract.ZpravyWsService<User> {
   }
 
   private async handOut(message: Message, { caller }: Call): Promise<contract.Zprava> {
-    const { database, limits } = this.context;
-    const { root } = await parseContent(await this.documents.read(message.content), limits);
+    const { database } = this.context;
+    const root = await this.trees.read(await this.documents.read(message.content), (document) => document.root);
     if (message.direction === 'outbound' && message.state === 'pending') {
       await database.transaction((tx) => this.documents.mark(tx, message.id, 'delivered', { actor: caller.name }));
     }

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { CertificateAuthority } from '../../../src/security/pki/authority.js';
-import { notification, PATH, startOro } from '../../services/oro/support.js';
+import { envelope, notification, PATH, startOro } from '../../services/oro/support.js';
 import { temporaryFolder } from '../../support/folders.js';
 import { run } from '../../support/programs.js';
 import { DSIG, MORE, signWithXmlsec, xadesProperties } from './xmlsec.js';
@@ -70,12 +70,15 @@ describe('ORO notifications signed by other programs', () => {
   });
 
   it('takes 20 MB and returns it unchanged, and refuses more', async () => {
-    const movement = '\n<t:PohybLihu>\n <t:IDVyrobku>V1</t:IDVyrobku>\n <t:Pocet>1</t:Pocet>\n</t:PohybLihu>';
-    const movements = movement.repeat((MEGABYTES_20 - 8000) / movement.length);
-    const signed = await signWithXmlsec(notification().replace('<VolnyObeh>', `$&${movements}`), own);
+    // It has more nodes than other endpoints allow.
+    const [item] = /<Polozka>.*<\/Polozka>/s.exec(notification().replace('Nápoje', 'Nápoje '.repeat(15)));
+    const items = item.repeat((MEGABYTES_20 - 8000) / Buffer.byteLength(item));
+    const signed = await signWithXmlsec(notification().replace('<Polozky>', `$&${items}`), own);
     const { id, verdict: accepted } = await oro.file(signed);
     expect(accepted).to.equal('CZLOK');
-    const { text } = await oro.byId('VratZpravu', id);
+    const { text } = await oro.sandbox.post(PATH, envelope('VratZpravu', `<IdZpravy>${id}</IdZpravy>`), {
+      basic: 'oro-company',
+    });
     expect(text.includes(signed.slice(signed.indexOf('<CZL001')).trim())).to.be.true;
     const larger = await oro.submit(oro.sign().replace('<Polozky>', `$&${' '.repeat(MEGABYTES_20)}`));
     expect(larger.one('Kod')).to.equal('Size');

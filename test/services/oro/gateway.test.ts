@@ -6,7 +6,7 @@ import { CertificateAuthority } from '../../../src/security/pki/authority.js';
 import { serialNumberOf } from '../../../src/security/pki/certificate.js';
 import { signXml } from '../../../src/security/signature/sign.js';
 import { parseXml } from '../../../src/xml/parse.js';
-import { DAY } from '../../support/clock.js';
+import { DAY, MINUTE } from '../../support/clock.js';
 import { temporaryFolder } from '../../support/folders.js';
 import { notification, startOro } from './support.js';
 
@@ -88,5 +88,14 @@ describe("ORO's gateway and simulated customs", () => {
     writeFileSync(crl, oro.sandbox.authority.issueCrl({ revoked: [credential.certificate] }));
     await oro.sandbox.restart({ trust: { crls: [crl] } });
     expect(await signedBy(credential)).to.equal(CHAIN);
+  });
+
+  it('waits for a revocation list that it requires and cannot get', async () => {
+    await oro.sandbox.restart({ trust: { revocation: 'strict' } });
+    const { id } = await oro.file(oro.sign());
+    expect((await oro.byId('VratUdajeZpravy', id)).one('StavZpravy')).to.equal('Neodeslano');
+    await oro.sandbox.restart({ trust: {} });
+    await oro.sandbox.advance(MINUTE);
+    expect((await oro.byId('VratZpravuOdpovedi', id)).one('TypOznameni')).to.equal('CZLOK');
   });
 });

@@ -22,7 +22,7 @@ export async function startOro(settings = {}) {
 
   async function call(operation, content = '', basic = 'oro-company') {
     const reply = await sandbox.post(PATH, envelope(operation, content), { basic });
-    const { root } = parseXml(reply.text, { depth: 200, nodes: Infinity });
+    const { root } = parseXml(reply.text);
     const elements = (name) => findElements(root, (element) => element.name === name);
     const all = (name) => elements(name).map(textOf);
     return { ...reply, elements, all, one: (name) => all(name)[0] };
