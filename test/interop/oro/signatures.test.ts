@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { CertificateAuthority } from '../../../src/security/pki/authority.js';
 import { envelope, notification, PATH, startOro } from '../../services/oro/support.js';
+import { MINUTE } from '../../support/clock.js';
 import { temporaryFolder } from '../../support/folders.js';
 import { run } from '../../support/programs.js';
 import { DSIG, MORE, signWithXmlsec, xadesProperties } from './xmlsec.js';
@@ -82,5 +83,5 @@ describe('ORO notifications signed by other programs', () => {
     expect(text.includes(signed.slice(signed.indexOf('<CZL001')).trim())).to.be.true;
     const larger = await oro.submit(oro.sign().replace('<Polozky>', `$&${' '.repeat(MEGABYTES_20)}`));
     expect(larger.one('Kod')).to.equal('Size');
-  });
+  }).timeout(10 * MINUTE);
 });

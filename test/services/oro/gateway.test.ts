@@ -91,7 +91,10 @@ describe("ORO's gateway and simulated customs", () => {
   });
 
   it('waits for a revocation list that it requires and cannot get', async () => {
-    await oro.sandbox.restart({ trust: { revocation: 'strict' } });
+    const crl = join(temporaryFolder(), 'outdated.crl');
+    const past = { thisUpdate: new Date(Date.now() - 9 * DAY), nextUpdate: new Date(Date.now() - DAY) };
+    writeFileSync(crl, oro.sandbox.authority.issueCrl(past));
+    await oro.sandbox.restart({ trust: { revocation: 'strict', crls: [crl] } });
     const { id } = await oro.file(oro.sign());
     expect((await oro.byId('VratUdajeZpravy', id)).one('StavZpravy')).to.equal('Neodeslano');
     await oro.sandbox.restart({ trust: {} });
