@@ -14,6 +14,7 @@ export const puesc = defineService({
   start: async (context) => (await import('./start.js')).start(context),
   sandbox: {
     settings: { strict: false },
+    login: { token: { passwordType: 'digest', digestSecret: sha1Password }, addressing: true },
     identities: {
       'puesc-trader': {
         username: 'trader@example.com',

@@ -34,6 +34,7 @@ export const seapHub = defineService({
         account: {},
       },
     },
+    login: { custom: async (login) => (await import('./authorization-client.js')).withAuthorization(login) },
     example,
   },
 });

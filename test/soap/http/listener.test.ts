@@ -5,6 +5,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { RequestError } from '../../../src/soap/errors.js';
 import { createListener } from '../../../src/soap/http/listener.js';
+import { silentLogger } from '../../../src/soap/logger.js';
 import { send } from '../../support/http.js';
 import { envelope, listen, order, serveShop, stopServers, textIn } from '../support/shop.js';
 
@@ -36,7 +37,7 @@ describe('createListener', () => {
     const handle = async ({ path }) => {
       throw path === '/files/known' ? new RequestError('invalid', 'Bad name.') : new Error('secret');
     };
-    const origin = await listen(createListener([{ path: '/files/*', handle }]));
+    const origin = await listen(createListener([{ path: '/files/*', handle }], { log: silentLogger }));
     expect(await send(`${origin}/files/known`)).to.include({ status: 400, text: 'Bad name.\n' });
     const reply = await send(`${origin}/files/other`);
     expect(reply.status).to.equal(500);
