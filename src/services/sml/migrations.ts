@@ -4,6 +4,7 @@ import type { Migration } from '../../store/migrations.js';
 export const migrations: readonly Migration[] = [
   { name: 'configuration', up: createConfiguration },
   { name: 'registry', up: createRegistry },
+  { name: 'dns-changes', up: createDnsChanges },
 ];
 
 async function createConfiguration(sql: Sql): Promise<void> {
@@ -70,4 +71,12 @@ async function createRegistry(sql: Sql): Promise<void> {
       for (const name of ['new_owner', 'new_owner_name']) table.text(name).notNullable();
       table.bigInteger('due_at').notNullable();
     });
+}
+
+async function createDnsChanges(sql: Sql): Promise<void> {
+  await sql.schema.createTable('sml_dns_change', (table) => {
+    table.bigIncrements('id');
+    for (const name of ['zone', 'name']) table.text(name).notNullable();
+    table.index(['zone', 'id']);
+  });
 }

@@ -30,7 +30,7 @@ export interface Parts {
 
 export function createParts(context: ServiceContext<Settings>): Parts {
   const configuration = new Configuration(context);
-  const changes = new DnsChanges(context.jobs);
+  const changes = new DnsChanges(context);
   const dns = new Dns(context, configuration, changes);
   return {
     smps: new Smps(context, changes),

@@ -2,7 +2,7 @@ import type { RunningService, ServiceContext } from '../service.js';
 import { adminRoutes } from './admin-routes.js';
 import { DEFAULTS } from './configuration/properties.js';
 import { SCHEDULES } from './configuration/property-store.js';
-import { updateNames } from './dns/outside/changes.js';
+import { updateZone } from './dns/outside/changes.js';
 import { sendReport } from './dns/report.js';
 import { endpoints } from './endpoints.js';
 import { logged } from './events.js';
@@ -23,7 +23,7 @@ export async function start(context: ServiceContext<Settings>): Promise<RunningS
     adminRoutes: adminRoutes(context, parts),
     listeners: { dns: dns.listen },
     jobs: [
-      updateNames.handle(({ zone, names }, { signal }) => dns.update(zone, names, signal), UNTIL_DELIVERED),
+      updateZone.handle(({ zone }, { signal }) => dns.update(zone, signal), UNTIL_DELIVERED),
       sendReport.handle(({ recipient }, { signal }) => reports.run(recipient, signal)),
     ],
     schedules: [

@@ -67,8 +67,8 @@ describe('SML with BIND', () => {
   it('converges after BIND was stopped during 1,000 registrations and a restart of the SML', async () => {
     await named.stop();
     const values = numbered('0088:', 1000);
-    for (let start = 0; start < 900; start += 100) await one.createList(values.slice(start, start + 100));
-    for (const value of values.slice(900)) await one.create(value);
+    for (let start = 0; start < 990; start += 99) await one.createList(values.slice(start, start + 99));
+    for (const value of values.slice(990)) await one.create(value);
     await one.deleteList(values.slice(0, 2));
     await one.create(values[1]);
     await expectFault(client.bdmsl.isAlive({}), 'InternalErrorFault 107');

@@ -41,7 +41,7 @@ export class Named {
       zone "sml.test" {
         type primary; file "zone";
         update-policy { ${grants.map((key) => `grant ${key} zonesub A CNAME NAPTR;`).join(' ')} };
-        allow-transfer { key sml-key; key read-only; };
+        allow-transfer { key read-only; ${grants.map((key) => `key ${key};`).join(' ')} };
       };`;
     writeFileSync(join(this.folder, 'named.conf'), configuration);
     const args = ['-g', '-4', '-n', '1', '-c', join(this.folder, 'named.conf')];

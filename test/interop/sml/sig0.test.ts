@@ -64,7 +64,7 @@ describe('SML with SIG(0)', () => {
   }
 
   // BIND 9.20 verifies SIG(0), and Debian 12's 9.18 does not. SOAPSTONE_TEST_NAMED names another binary.
-  it("is accepted by BIND if nsupdate's signature is, and else keeps its updates", async () => {
+  it("fares with BIND as nsupdate's signature does", async function () {
     const { file, text, record } = await generateKey('ED25519');
     const [named, sandbox] = [new Named([record]), await startSml()];
     try {
@@ -78,8 +78,14 @@ describe('SML with SIG(0)', () => {
       });
       await smpClient(sandbox, 'sml-smp', 'one').register();
       await sandbox.drainJobs();
-      if ((await nsupdate(file, named.port)).status === 0) {
+      const accepted = (await nsupdate(file, named.port)).status === 0;
+      this.test.title += accepted ? ': accepted' : ': refused, and the update is kept';
+      if (accepted) {
         expect(await named.records()).to.deep.equal(['one.publisher.sml.test. cname smp.example.org.']);
+        expect((await sandbox.admin('POST', '/api/sml/dns/check', {})).body).to.deep.equal({
+          count: 0,
+          differences: [],
+        });
       } else {
         await expectFault(clients(sandbox, 'sml-smp').bdmsl.isAlive({}), 'InternalErrorFault 107', 'would not update');
         expect(await sandbox.context.database.sql('jobs').where({ name: 'sml.dns-update' })).to.have.length(1);

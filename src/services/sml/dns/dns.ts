@@ -62,13 +62,15 @@ export class Dns {
     }
   }
 
-  /** Tells the outside server what the database has for these names now. */
-  async update(zone: string, names: readonly string[], signal: AbortSignal): Promise<void> {
-    const [outside, zones] = [await this.outside(signal), await this.zones()];
-    if (!outside) return;
-    const nodes: Node[] = [];
-    for (const name of names) nodes.push({ name, records: await zones.recordsAt(name) });
-    await replaceNodes(outside, zone, nodes, this.context.log);
+  /** Tells the outside server what the database has now for the names that have changed. */
+  update(zone: string, signal: AbortSignal): Promise<void> {
+    return this.changes.drain(zone, async (names) => {
+      const [outside, zones] = [await this.outside(signal), await this.zones()];
+      if (!outside) return;
+      const nodes: Node[] = [];
+      for (const name of names) nodes.push({ name, records: await zones.recordsAt(name) });
+      await replaceNodes(outside, zone, nodes, this.context.log);
+    });
   }
 
   /** `undefined` without an outside server: the embedded one cannot differ from the database. */

@@ -1,6 +1,6 @@
 import type { Transaction } from '../../../../store/database.js';
 import { defineJob } from '../../../../store/jobs/job.js';
-import type { Jobs } from '../../../../store/jobs/jobs.js';
+import type { ServiceContext } from '../../../service.js';
 import { readProperty } from '../../configuration/properties.js';
 import type { Subdomain } from '../../configuration/tables.js';
 import { participantPages } from '../../registry/participant-repository.js';
@@ -8,21 +8,42 @@ import type { Smp } from '../../registry/smp-repository.js';
 import { canonicalName } from '../names.js';
 import { type Located, participantNames, publisherName } from '../records.js';
 
-/** It holds names, not records: what is sent is what the database has by then, so sending it twice does no harm. */
-export const updateNames = defineJob<{ zone: string; names: readonly string[] }>('sml.dns-update');
+export const updateZone = defineJob<{ zone: string }>('sml.dns-update');
 
-const NAMES_PER_JOB = 600;
+interface Change {
+  readonly id: number;
+  readonly zone: string;
+  readonly name: string;
+}
 
-/** Notes, in the transaction that changes them, which names an outside DNS server has to be told about. */
+const TABLE = 'sml_dns_change';
+const BATCH_SIZE = 400;
+
+/**
+ * The names that an outside DNS server has yet to be told about, noted in the transaction that changes them. They are
+ * names, not records: what is sent is what the database has by then, so sending one twice does no harm.
+ */
 export class DnsChanges {
-  constructor(private readonly jobs: Jobs) {}
+  constructor(private readonly context: Pick<ServiceContext, 'database' | 'jobs'>) {}
 
-  async ofNames(tx: Transaction, zone: string, changed: readonly string[]): Promise<void> {
-    if (!(await readProperty(tx, 'dnsClient.enabled'))) return;
-    for (let start = 0; start < changed.length; start += NAMES_PER_JOB) {
-      const names = changed.slice(start, start + NAMES_PER_JOB);
-      await this.jobs.enqueue(tx, updateNames, { zone, names }, { orderingKey: `sml.dns:${zone}` });
+  /** Hands over all that is waiting, oldest first. So the first job after an outage does the work of those behind it. */
+  async drain(zone: string, send: (names: string[]) => Promise<void>): Promise<void> {
+    const { database } = this.context;
+    for (;;) {
+      const changes = await database.sql<Change>(TABLE).where({ zone }).orderBy('id').limit(BATCH_SIZE);
+      if (changes.length === 0) return;
+      await send([...new Set(changes.map(({ name }) => name))]);
+      const ids = changes.map(({ id }) => id);
+      await database.transaction(async ({ sql }) => sql<Change>(TABLE).whereIn('id', ids).delete());
     }
+  }
+
+  async ofNames(tx: Transaction, zone: string, names: readonly string[]): Promise<void> {
+    if (!(await readProperty(tx, 'dnsClient.enabled'))) return;
+    for (let start = 0; start < names.length; start += BATCH_SIZE) {
+      await tx.sql<Change>(TABLE).insert(names.slice(start, start + BATCH_SIZE).map((name) => ({ zone, name })));
+    }
+    await this.context.jobs.enqueue(tx, updateZone, { zone }, { orderingKey: `sml.dns:${zone}` });
   }
 
   async ofSmp(tx: Transaction, { zone }: Subdomain, smp: Smp): Promise<void> {

@@ -29,20 +29,28 @@ export async function replaceNodes(
 }
 
 async function send(client: DnsClient, zone: string, nodes: readonly Node[], log: Logger): Promise<void> {
-  const rcode = await client.update(zone, nodes.flatMap(changesFor));
+  const changes = nodes.flatMap(changesFor);
+  let rcode = await client.update(zone, changes);
+  // A server that takes a harmless update between two refusals objects to a record, which must not hold up the others.
+  const objects = rcode === 'REFUSED' && (await client.update(zone, harmlessChanges(zone, nodes))) === 'NOERROR';
+  if (objects) rcode = await client.update(zone, changes);
+
   const records = nodes.flatMap((node) => node.records);
   if (rcode === 'NOERROR') {
-    for (const record of records)
-      log.info({ event: eventOf(record), record: zoneLine(record) }, 'A record is in the DNS');
-    return;
+    for (const record of records) log.info({ event: eventOf(record), record: zoneLine(record) }, 'Published a record');
+  } else if (!objects || rcode !== 'REFUSED') {
+    throw refusal(`update the zone ${zone}`, rcode);
+  } else if (nodes.length > 1) {
+    for (const node of nodes) await send(client, zone, [node], log);
+  } else {
+    log.error({ zone, name: nodes[0]?.name, records: records.map(zoneLine) }, 'The DNS server refuses a name');
   }
-  // A server that lets us clear a name of ours beside it objects to a record, which must not hold up all the others.
-  const [first, second] = nodes;
-  const sibling = { name: first?.name.replace(/^[^.]+/, probeLabel()) ?? zone, records: [] };
-  const objects = rcode === 'REFUSED' && (await client.update(zone, changesFor(sibling))) === 'NOERROR';
-  if (!objects) throw refusal(`update the zone ${zone}`, rcode);
-  if (second) for (const node of nodes) await send(client, zone, [node], log);
-  else log.error({ zone, name: first?.name, records: records.map(zoneLine), rcode }, 'The DNS server refuses a name');
+}
+
+/** Clears an unused name beside the first of these, so that the same update policy applies. */
+function harmlessChanges(zone: string, [first]: readonly Node[]): Answer[] {
+  const parent = first && first.name !== zone ? first.name.slice(first.name.indexOf('.') + 1) : zone;
+  return changesFor({ name: `${probeLabel()}.${parent}`, records: [] });
 }
 
 /** Writes a record, reads it back and removes it. */
