@@ -8,6 +8,7 @@ import { generateCommand } from './generate.js';
 import { mockCommand } from './mock.js';
 import { serveCommand } from './serve.js';
 import { signCommand } from './sign.js';
+import { soapUiCommand } from './soapui.js';
 import { verifyCommand } from './verify.js';
 
 // A command's file is loaded on every run, so it imports what it needs inside its action.
@@ -19,6 +20,7 @@ const commands = [
   callCommand(),
   verifyCommand(),
   signCommand(),
+  soapUiCommand(),
   adminCommand(),
 ];
 

@@ -18,6 +18,7 @@ import type { Jobs } from '../store/jobs/jobs.js';
 import type { Migration } from '../store/migrations.js';
 import type { SecretBox } from '../store/secret-box.js';
 import type { Sandbox, SandboxIdentity, SandboxInfo, SandboxLogin } from './sandbox.js';
+import type { Conversation } from './conversation.js';
 
 /** Everything that a service is given. */
 export interface ServiceContext<Settings = unknown, Attributes = unknown> {
@@ -98,6 +99,8 @@ export interface Service<Settings extends z.ZodObject = z.ZodObject, Attributes 
    */
   readonly secretNames?: readonly string[];
   start(context: ServiceContext<z.output<Settings>, Attributes>): RunningService | Promise<RunningService>;
+  /** What `soapstone soapui` makes a test suite of. */
+  conversation?(): Promise<Conversation>;
   readonly sandbox?: {
     /** Defaults that hold only in the sandbox. */
     readonly settings?: Partial<NoInfer<z.input<Settings>>>;

@@ -11,6 +11,7 @@ export const efti = defineService({
   migrations,
   accounts: { attributes: partyAttributes },
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
   sandbox: {
     settings: { gateId: 'eu-lt25', country: 'LT' },
     identities,

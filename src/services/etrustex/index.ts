@@ -24,6 +24,7 @@ export const etrustex = defineService({
   migrations,
   accounts: { attributes: loginAttributes },
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
   sandbox: {
     identities: {
       'etrustex-sender': identity('etrustex-sender', 'TRUSTSUPPARTY1'),

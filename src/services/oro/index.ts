@@ -12,6 +12,7 @@ export const oro = defineService({
   settings,
   accounts,
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
   sandbox: {
     settings: { allowBasic: true },
     identities: {

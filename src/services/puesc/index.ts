@@ -12,6 +12,7 @@ export const puesc = defineService({
   migrations,
   accounts: { attributes, secrets: [sha1Password] },
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
   sandbox: {
     settings: { strict: false },
     login: { token: { passwordType: 'digest', digestSecret: sha1Password }, addressing: true },

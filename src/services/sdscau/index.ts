@@ -9,6 +9,7 @@ export const sdscau = defineService({
   settings,
   accounts,
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
   sandbox: {
     // A test suite calls far more often than an operator does.
     settings: { rateLimit: { perMinute: 6000, burst: 1000 } },

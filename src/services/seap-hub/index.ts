@@ -25,6 +25,7 @@ export const seapHub = defineService({
   migrations,
   accounts: { attributes },
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
   sandbox: {
     settings: { pollSeconds: 1 },
     identities: {

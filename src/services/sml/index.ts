@@ -12,4 +12,5 @@ export const sml = defineService({
   // A property's Value may be a secret, whatever its Key looks like in a malformed request.
   secretNames: ['MigrationKey', 'Value'],
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
 });

@@ -12,6 +12,7 @@ export const xvergabe = defineService({
   secretNames: ['attachment', 'content'],
   accounts: { attributes: z.strictObject({}) },
   start: async (context) => (await import('./start.js')).start(context),
+  conversation: async () => (await import('./conversation.js')).conversation,
   sandbox: {
     identities: {
       'xvergabe-bidder': {
