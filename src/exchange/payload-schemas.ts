@@ -60,7 +60,7 @@ export class PayloadSchemas<Rules extends object> {
     return rows.map((row) => ({
       ...row,
       elements: JSON.parse(row.elements) as string[],
-      rules: this.rules.parse(JSON.parse(row.rules)) as Rules,
+      rules: this.rules.parse(JSON.parse(row.rules)),
     }));
   }
 
@@ -120,7 +120,7 @@ export class PayloadSchemas<Rules extends object> {
         handle: async ({ params: { name }, body: { xsd: files, ...given } }) => {
           const rules = this.rules.safeParse(given);
           if (!rules.success) throw new AdminError('invalid', rules.error.issues.map((one) => one.message).join('; '));
-          return this.set(name, await Promise.all(files.map((file) => file.bytes())), rules.data as Rules, 'admin');
+          return this.set(name, await Promise.all(files.map((file) => file.bytes())), rules.data, 'admin');
         },
       }),
       adminRoute({
