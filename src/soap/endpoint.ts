@@ -73,6 +73,7 @@ export function endpoint<Ops extends Operations, Identity = undefined, Caller = 
   };
 }
 
+/** @internal */
 export function toHttp({ message, status, headers }: SoapResponse, request: HttpRequest): HttpResponse {
   if (!message) return { status, headers };
   request.record.replyXml = message.xml;

@@ -18,7 +18,7 @@ const CALLS: Record<string, [as: string, answer: RegExp, ...args: string[]]> = {
   efti: ['efti-authority', /PENDING/, '/efti/ca', 'startSearchByIdentifier', SEARCH],
   etrustex: ['etrustex-receiver', /inboxResponse/, '/etrustex/InboxRequest-2.0', 'submitInboxRequest', ...INBOX],
   xvergabe: ['xvergabe-bidder', /"responseCode": "OK"/, '/xvergabe', 'getTenderIDs'],
-  puesc: ['puesc-trader', /^\{\}/, '/seap_wsChannel/DocumentHandlingPort', 'getNextDocument'],
+  puesc: ['puesc-trader', /"hasNext": false/, '/seap_wsChannel/DocumentHandlingPort', 'getNextDocument'],
   'seap-hub': ['seap-declarant', /nextPollIn/, '/seap-hub', 'poll', POLL],
   oro: ['oro-company', /verzeSluzbyResult/, '/oro/ZpravyWs.svc', 'verzeSluzby'],
   sdscau: [
