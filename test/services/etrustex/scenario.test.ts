@@ -46,6 +46,15 @@ describeWithReference('etrustex', "e-TrustEx with the platform's own sample requ
 
 describe('e-TrustEx with the requests in fixtures/', () => {
   const node = useNode();
+  it('serves a contract at its own path, and lists those paths at the shared one', async () => {
+    const { text } = await node.sandbox.get('/etrustex/StatusRequest-2.2?wsdl');
+    expect(text)
+      .to.contain(`location="${node.sandbox.url}/etrustex/StatusRequest-2.2"`)
+      .and.to.contain('wsdl:StatusRequest-2.2');
+    const hint = await node.sandbox.get('/etrustex/services?wsdl');
+    expect([hint.status, hint.text.match(/\?wsdl/g).length]).to.eql([405, 20]);
+  });
+
   const fixture = (name: string) => readFileSync(join(projectRoot, 'fixtures/etrustex', `${name}.xml`));
 
   it('runs the send and receive scenario', async () => {

@@ -1,4 +1,4 @@
-import type { ServiceDescriptor } from '../../../binding/service.js';
+import { BindingError, type ServiceDescriptor } from '../../../binding/service.js';
 import { applicationResponseService } from '../../../generated/etrustex/ApplicationResponse-2.0.js';
 import { attachedDocumentService } from '../../../generated/etrustex/AttachedDocument-2.0.js';
 import { documentBundleService } from '../../../generated/etrustex/DocumentBundle-2.0.js';
@@ -14,6 +14,7 @@ import {
   type DocumentBundleType,
 } from '../../../generated/etrustex/types.js';
 import { schemaOf } from '../../../soap/validate.js';
+import { excerpt } from '../../../xml/errors.js';
 import { addYears } from '../calendar.js';
 import type { Identifier } from '../directory/parties.js';
 import { quoted } from '../errors.js';
@@ -40,6 +41,8 @@ export interface Findings {
   readonly responseCode?: string;
 }
 
+const MAX_LISTED_CODE_LENGTH = 250;
+
 const CONTRACTS: Record<DocumentType, ServiceDescriptor> = {
   BDL: documentBundleService,
   '301': applicationResponseService,
@@ -47,7 +50,17 @@ const CONTRACTS: Record<DocumentType, ServiceDescriptor> = {
   EVN: eventNotificationService,
 };
 
-export function examine(type: DocumentType, { operation, document }: Content, today: string): Findings {
+export function examine(type: DocumentType, content: Content, today: string): Findings {
+  try {
+    return applyRules(type, content, today);
+  } catch (error) {
+    // Trying again could not help, and would hold up the sender's later documents.
+    if (error instanceof BindingError) return { violation: error.message };
+    throw error;
+  }
+}
+
+function applyRules(type: DocumentType, { operation, document }: Content, today: string): Findings {
   // Versions 2.0 and 2.1 of the bundle differ only in the namespace of this element.
   const version21 = type === 'BDL' && document.namespace === documentBundleElement.namespace;
   const violation = schemaOf(version21 ? documentBundleService2 : CONTRACTS[type]).check(operation);
@@ -94,7 +107,7 @@ function examineResponse({ documentResponse }: ApplicationResponseType): Finding
   const originalSender = readIdentifier(issuerParty?.endpointID);
   return {
     ...withParent({ type, id: trimId(documentReference.id.value), originalSender }),
-    responseCode: response.responseCode?.value.trim(),
+    responseCode: response.responseCode && excerpt(response.responseCode.value.trim(), MAX_LISTED_CODE_LENGTH),
   };
 }
 
