@@ -38,7 +38,7 @@ if sys.argv[2] == "send":
         },
         _soapheaders=header(Sender=sender, Receiver=receiver),
     )
-    print(reply.body.Ack.AckIndicator)
+    print(reply.body.Ack.AckIndicator._value_1)
 else:
     reply = service("InboxRequest-2.0", receiver).submitInboxRequest(
         {}, _soapheaders=header(Sender=receiver)

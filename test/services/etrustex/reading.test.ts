@@ -68,6 +68,11 @@ describe('e-TrustEx read services', () => {
       .and.to.eql(answer.texts('ExtensionContent/ReceivedDate'));
   });
 
+  it('takes mandatory WS-Addressing headers', async () => {
+    const action = '<Action xmlns="http://www.w3.org/2005/08/addressing" soap:mustUnderstand="1">urn:any</Action>';
+    (await node.sender.post(node.sender.envelope(inbox()).replace('<s:Header>', `${action}$&`))).ok();
+  });
+
   it('marks a document as retrieved only when its receiver asks, and for good', async () => {
     await node.sender.ok(retrieve('one', { mark: true }));
     await node.receiver.ok(retrieve('one'));

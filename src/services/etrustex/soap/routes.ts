@@ -1,4 +1,5 @@
 import { nodeService, type NodeService } from '../../../generated/etrustex/Node.js';
+import { ADDRESSING_HEADERS } from '../../../soap/addressing.js';
 import { basic } from '../../../soap/auth/basic.js';
 import { endpoint, type Endpoint } from '../../../soap/endpoint.js';
 import { plainText } from '../../../soap/http/route.js';
@@ -51,7 +52,8 @@ function signatures(node: Node): Interceptor {
   const verifying = wsSecurity(nodeService, { verify, nonces });
   const signing = wsSecurity(nodeService, { verify, nonces, sign: { credential: node.credential() } });
   return {
-    understands: verifying.understands,
+    // Two contracts allow WS-Addressing. Replies always go back on the same connection, so its headers change nothing.
+    understands: [...(verifying.understands ?? []), ...ADDRESSING_HEADERS],
     intercept: (request, next) =>
       (operationOf(request.envelope)?.signedReply ? signing : verifying).intercept(request, next),
   };
