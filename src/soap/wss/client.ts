@@ -50,7 +50,9 @@ export function withWsSecurity(options: ClientSecurityOptions): ClientIntercepto
 
     const headers = [...ADDRESSING_HEADERS, ...(output ? declaredHeaders(output) : []).map(([, codec]) => codec)];
     const context: OpenContext = { clock, headers, limits: DEFAULT_LIMITS, step: (_, work) => work() };
-    const { envelope } = await openEnvelope(reply, options, context);
+    // Whoever signs another's ciphertext gains nothing here: a client does not answer.
+    const decrypt = options.decrypt && { ...options.decrypt, allowSignedCiphertext: true };
+    const { envelope } = await openEnvelope(reply, { verify: options.verify, decrypt }, context);
     return { ...response, reply: { ...reply, envelope } };
   };
 }

@@ -21,6 +21,11 @@ export interface DecryptPolicy {
   readonly ciphers?: readonly Cipher[];
   /** Accepts RSA PKCS#1 v1.5 beside RSA-OAEP. */
   readonly allowRsa15?: boolean;
+  /**
+   * Accepts a request that was encrypted first and then signed. Any trusted signer can then pass another's ciphertext
+   * off as their own. A client always accepts such replies.
+   */
+  readonly allowSignedCiphertext?: boolean;
 }
 
 // Each costs a private-key operation, before the sender is known.

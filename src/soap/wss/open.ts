@@ -2,6 +2,7 @@ import type { CertificatePath } from '../../security/pki/paths.js';
 import { DSIG_NAMESPACE } from '../../security/signature/syntax.js';
 import type { XmlElement } from '../../xml/tree.js';
 import type { InboundAttachments } from '../attachments/inbound.js';
+import { findIncludes } from '../attachments/xop.js';
 import type { AuthenticationError } from '../auth/errors.js';
 import type { Envelope } from '../envelope.js';
 import { RequestError } from '../errors.js';
@@ -64,9 +65,17 @@ export async function openEnvelope(
   if (!decrypt || !list || !security) return { envelope, signer: await checkSignature(), malleable: false };
 
   // A sender prepends each step, so what comes first in the header was done last.
-  const signedLast = signature && signature.start < list.start ? await checkSignature() : undefined;
+  const signsCiphertext = signature !== undefined && signature.start < list.start;
+  if (signsCiphertext && !decrypt.allowSignedCiphertext) {
+    const message = 'The message must be signed first and then encrypted, not the other way round.';
+    throw securityError('signature', 'malformed', 'InvalidSecurity', message);
+  }
+  const signedLast = signsCiphertext ? await checkSignature() : undefined;
   const decrypted = await step('decrypt', () => decryptEnvelope({ envelope, security }, decrypt, limits));
   envelope = decrypted.envelope;
+  if (received.attachments.xop && findIncludes(envelope.document.root).length > 0) {
+    throw undecryptable('The decrypted content includes a MIME part, which is neither signed nor encrypted.');
+  }
   try {
     const signer = signedLast ?? (await checkSignature());
     return { envelope, signer, malleable: decrypted.malleable && !signer };

@@ -5,7 +5,6 @@ import type { CertificatePath } from '../../security/pki/paths.js';
 import { ADDRESSING_HEADERS } from '../addressing.js';
 import { unknownHolder, type CallerOf } from '../auth/client-certificate.js';
 import { noncesOrMemory, type NonceStore } from '../auth/nonces.js';
-import type { Envelope } from '../envelope.js';
 import { declaredHeaders } from '../headers.js';
 import type { Interceptor, Invoke, MessageAuthenticator, SoapRequest, SoapResponse } from '../message.js';
 import { undecryptable } from './decrypt.js';
@@ -22,7 +21,8 @@ export interface WsSecurityOptions extends InboundPolicy {
   readonly encrypt?: Partial<EncryptPolicy>;
 }
 
-const signers = new WeakMap<Envelope, CertificatePath>();
+// Not by envelope: a later interceptor may hand on another.
+const signers = new WeakMap<SoapRequest['http'], CertificatePath>();
 
 /**
  * Signatures and encryption under WS-Security. List it before `addressing()`, so that those headers are signed too.
@@ -46,7 +46,7 @@ export function wsSecurity(service: ServiceDescriptor, options: WsSecurityOption
       const opened = inbound ? await openEnvelope(request, options, context) : undefined;
       const { envelope = request.envelope, signer, malleable } = opened ?? {};
       if (signer) {
-        signers.set(envelope, signer);
+        signers.set(request.http, signer);
         record.caller ??= subjectName(signer[0]);
       }
       // Settled before the handler runs, so that nothing is stored for which no reply can be sent.
@@ -66,8 +66,8 @@ export function wsSecurity(service: ServiceDescriptor, options: WsSecurityOption
 }
 
 /** The certificate that signed a request, as `wsSecurity` verified it. */
-export function signerOf({ envelope }: SoapRequest): X509Certificate | undefined {
-  return signers.get(envelope)?.[0];
+export function signerOf({ http }: SoapRequest): X509Certificate | undefined {
+  return signers.get(http)?.[0];
 }
 
 /** Like {@link signerOf}, but refuses an unsigned request: for a service in which only some callers must sign. */
@@ -81,8 +81,8 @@ export function requireSigner(request: SoapRequest): X509Certificate {
 export function messageSigner<Caller>({ callerOf }: { callerOf: CallerOf<Caller> }): MessageAuthenticator<Caller> {
   return {
     reads: 'message',
-    async authenticate({ envelope }: SoapRequest): Promise<Caller> {
-      const path = signers.get(envelope);
+    async authenticate({ http }: SoapRequest): Promise<Caller> {
+      const path = signers.get(http);
       if (!path) throw signatureRequired();
       const caller = await callerOf(path[0], path);
       if (caller === undefined) throw unknownHolder(path[0], 'signature', wsseFault('FailedAuthentication'));

@@ -1,5 +1,4 @@
 import type { Clock } from '../../security/clock.js';
-import { fingerprint } from '../../security/pki/certificate.js';
 import type { CertificatePath } from '../../security/pki/paths.js';
 import type { AlgorithmPolicy } from '../../security/signature/algorithms.js';
 import { contains } from '../../security/signature/coverage.js';
@@ -11,7 +10,7 @@ import type { Trust } from '../auth/client-certificate.js';
 import type { AuthenticationFailure } from '../auth/errors.js';
 import type { NonceStore } from '../auth/nonces.js';
 import type { Envelope } from '../envelope.js';
-import { securityError, WSU, type FaultName } from './header.js';
+import { securityError, WSSE, WSU, type FaultName } from './header.js';
 import { checkTimestamp, DEFAULT_SKEW_SECONDS, rememberUntil, type Freshness } from './timestamp.js';
 import { resolveToken, type KnownCertificates } from './x509-token.js';
 
@@ -25,7 +24,7 @@ export interface VerifyPolicy {
   readonly algorithms?: AlgorithmPolicy;
   /** The header blocks that must be signed when present. Unless given: the contract's own and WS-Addressing's. */
   readonly signedHeaders?: readonly QName[];
-  /** With `false` the Timestamp may be absent, and such a message can be replayed. */
+  /** With `false` the Timestamp may be absent or unsigned, and such a message can be replayed. */
   readonly requireTimestamp?: boolean;
   /** How far the Timestamp's `Created` may be from our time; 300 unless given. */
   readonly skewSeconds?: number;
@@ -80,11 +79,14 @@ export async function verifyEnvelope(
     const demanded = blocks.filter((block) =>
       signedHeaders.some(({ namespace, name }) => isNamed(block, namespace, name)),
     );
-    checkCoverage(result, [envelope.body, ...(timestamp ? [timestamp.element] : []), ...demanded]);
+    // Anybody could remove an unsigned Timestamp, so where none is required it counts as absent.
+    const stamp = timestamp && (requireTimestamp || result.covers(timestamp.element)) ? timestamp : undefined;
+    checkCoverage(result, [envelope.body, ...(stamp ? [stamp.element] : []), ...demanded]);
     checkPlaces(result, envelope, security);
-    // Not the signature value: anybody can turn an ECDSA signature into another valid one.
-    const nonce = `signature ${fingerprint(path[0])} ${signedInfo}`;
-    if (timestamp && nonces && !(await nonces.claim(nonce, rememberUntil(timestamp.created, freshness)))) {
+    // Neither the signature value nor the certificate: anybody can turn an ECDSA signature into another valid one.
+    const key = path[0].publicKey.export({ type: 'spki', format: 'der' }).toString('base64');
+    const nonce = `signature ${key} ${signedInfo}`;
+    if (stamp && nonces && !(await nonces.claim(nonce, rememberUntil(stamp.created, freshness)))) {
       throw securityError('signature', 'replayed', 'InvalidSecurity', 'This signed message has been received before.');
     }
     return path;
@@ -126,7 +128,8 @@ function checkCoverage(signature: VerifiedSignature, demanded: readonly XmlEleme
 function checkPlaces({ signed }: VerifiedSignature, { body }: Envelope, security: XmlElement): void {
   const isInPlace = (element: XmlElement): boolean => {
     if (contains(body, element) || contains(element, security)) return true;
-    if (isNamed(element, WSU, 'Timestamp')) return element.parent === security;
+    if (isNamed(element, WSU, 'Timestamp') || isNamed(element, WSSE, 'UsernameToken'))
+      return element.parent === security;
     return contains(security, element)
       ? SECURITY_NAMESPACES.test(element.namespace)
       : element.parent === security.parent;

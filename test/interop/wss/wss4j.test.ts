@@ -23,7 +23,7 @@ describe('WSS4J', () => {
         interceptors: [
           wsSecurity(echoService, {
             verify: { trust, certificates: [anna.certificate], algorithms: { allowSha1: true } },
-            decrypt: { credential },
+            decrypt: { credential, allowSignedCiphertext: beforeSigning },
             sign: { credential },
             encrypt: { beforeSigning },
           }),

@@ -42,7 +42,10 @@ describe('WS-Security encryption', () => {
   ]) {
     it(`works both ways in SOAP ${version} when it comes ${beforeSigning ? 'before' : 'after'} signing`, async () => {
       const verify = { trust: pki.trust };
-      const server = serverWith({}, { verify, sign: { credential: pki.server }, encrypt: { beforeSigning } });
+      const server = serverWith(
+        { allowSignedCiphertext: beforeSigning },
+        { verify, sign: { credential: pki.server }, encrypt: { beforeSigning } },
+      );
       const security = withWsSecurity({
         sign: { credential: pki.anna },
         encrypt: { recipient: pki.server.certificate, beforeSigning },
@@ -85,7 +88,7 @@ describe('WS-Security encryption', () => {
   it('lets no encrypted header block in behind the signature', async () => {
     const xml = await encrypted({ beforeSigning: true }, ECHO, signing());
     const block = encryptedPart('<Tenant xmlns="urn:echo">two</Tenant>');
-    const reply = await serverWith({}, { verify: { trust: pki.trust } }).post(
+    const reply = await serverWith({ allowSignedCiphertext: true }, { verify: { trust: pki.trust } }).post(
       xml.replace('</wsse:Security>', `${listing('part')}$&${block}`),
     );
     expect(reply.record.refusal).to.match(/only content of the Body/);
