@@ -1,4 +1,5 @@
 import { RequestError } from '../../soap/errors.js';
+import { networkOf } from './network.js';
 
 const MAX_WAITING_PER_ADDRESS = 64;
 const MAX_WAITING = 1024;
@@ -13,14 +14,15 @@ export class HashQueue {
   private running = false;
 
   run<T>(address: string, hash: () => Promise<T>): Promise<T> {
-    const line = this.waiting.get(address) ?? [];
+    const network = networkOf(address);
+    const line = this.waiting.get(network) ?? [];
     if (line.length >= MAX_WAITING_PER_ADDRESS || this.size >= MAX_WAITING) {
       const message = 'Too many passwords are waiting to be checked. Try again shortly.';
       return Promise.reject(new RequestError('busy', message, { status: 503, headers: { 'retry-after': '1' } }));
     }
     return new Promise((resolve, reject) => {
       line.push(() => hash().then(resolve, reject));
-      this.waiting.set(address, line);
+      this.waiting.set(network, line);
       this.size++;
       if (!this.running) void this.drain();
     });

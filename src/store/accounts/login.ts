@@ -10,6 +10,7 @@ import {
 import { wrongPassword } from '../../soap/auth/errors.js';
 import type { SecretBox } from '../secret-box.js';
 import { HashQueue } from './hash-queue.js';
+import { networkOf } from './network.js';
 import { DECOY_HASH, matchesHash } from './password-hash.js';
 import type { AccountRow } from './tables.js';
 import { Throttle } from './throttle.js';
@@ -42,7 +43,7 @@ export class LoginCheck {
 
   async verify(login: Login): Promise<AccountRow> {
     const { username, peer } = login;
-    const source = this.keyed(peer.address, username);
+    const source = this.keyed(networkOf(peer.address), username);
     let row = await this.read(username);
     const turn = this.loggedIn.get(peer.connection) === username ? undefined : this.throttle.turn(source);
     if (turn) row = await turn.then(() => this.read(username));

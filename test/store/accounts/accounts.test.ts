@@ -113,6 +113,13 @@ describe('the account store', () => {
     await Promise.all(Array.from({ length: 10 }, () => prove('anna', 'sésame')));
   });
 
+  it('counts an IPv6 network as one address', async () => {
+    for (let guess = 0; guess < 10; guess++) await rejection(prove('anna', `${guess}`, peerAt(`2001:db8::${guess}`)));
+    const paced = [1, 2, 3, 4, 5].map((host) => prove('anna', 'sésame', peerAt(`2001:0DB8:0:0:${host}:0:0:1`)));
+    expect((await rejection(Promise.all(paced))).failure).to.equal('throttled');
+    await prove('anna', 'sésame', peerAt('2001:db8:0:1::1'));
+  });
+
   it('finds the enabled holder of a certificate, of which there is one', async () => {
     const { anna, untrusted } = await testPki();
     await accounts.create('holder', { certificates: [anna.certificate, anna.certificate] });
