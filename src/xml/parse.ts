@@ -48,8 +48,8 @@ export async function parseXmlInSlices(
 }
 
 function sourceText(source: string | Uint8Array): string {
-  if (typeof source !== 'string') return decodeXml(source);
-  return source.startsWith('\uFEFF') ? source.slice(1) : source;
+  // Some tools add a second byte order mark. Left in, it would shift every offset when the text is parsed again.
+  return (typeof source === 'string' ? source : decodeXml(source)).replace(/^\uFEFF+/, '');
 }
 
 type Mutable<T> = { -readonly [K in keyof T]: T[K] };

@@ -38,6 +38,10 @@ describe('verifying off the main thread', () => {
     expect(['r', 'rows', 'row', 'aside', 'note'].filter(covers)).to.deep.equal(['rows', 'row']);
   });
 
+  it('finds the same elements behind repeated byte order marks', async () => {
+    expect((await verifyText(`\uFEFF\uFEFF${large}`)).covers('rows')).to.be.true;
+  });
+
   it('stops work that outlasts the time for XPath', () => {
     const budget = new Budget(0, 20);
     const endless = () => {
