@@ -68,8 +68,10 @@ export class TrustStore {
 
   private pathOf(certificate: X509Certificate, chain: readonly X509Certificate[], at: Date): CertificatePath {
     const key = fingerprint(certificate);
-    const cached = this.paths.get(key);
-    if (cached && !dateError(cached, at)) return cached;
+    const remembered = this.paths.get(key);
+    const cached = remembered && !dateError(remembered, at) ? remembered : undefined;
+    // A chain with something new in it may be the way around an authority that has been revoked since.
+    if (cached && chain.every(({ raw }) => cached.some((known) => known.raw.equals(raw)))) return cached;
 
     const { anchors, intermediates = [], allowWeak = false } = this.options;
     let refusal: TrustError | undefined;
@@ -90,6 +92,7 @@ export class TrustStore {
       this.paths.set(key, path);
       return path;
     }
+    if (cached) return cached;
     const issuer = excerpt(issuerName(certificate), 200);
     const message = `The certificate ${quotedSubject(certificate)}, issued by '${issuer}', leads to no trusted authority.`;
     throw refusal ?? new TrustError('untrusted', message);

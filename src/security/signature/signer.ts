@@ -8,6 +8,7 @@ import { base64Of, optionalChild, requiredChild } from './syntax.js';
 import { bytesOf } from './transforms.js';
 
 const MAX_SIGNED_INFO_LENGTH = 1024 * 1024;
+const MAX_OUTSIZED_KEYS = 3;
 
 export interface Signer {
   readonly key: KeyObject;
@@ -36,6 +37,9 @@ export function findSigner(
 ): Signer | undefined {
   const value = base64Of(requiredChild(signature, 'SignatureValue'));
   const made = (key: KeyObject): boolean => verifySignatureValue(method, signedInfo, key, value);
+  if (certificates.filter(hasOutsizedKey).length > MAX_OUTSIZED_KEYS) {
+    throw new SignatureError('limit', `KeyInfo exceeds the limit of ${MAX_OUTSIZED_KEYS} keys of unusual size.`);
+  }
   if (certificates.length > 0) {
     const certificate = certificates.find(({ publicKey }) => made(publicKey));
     const chain = certificates.filter((other) => other !== certificate);
@@ -44,4 +48,10 @@ export function findSigner(
   const key = bareKeyIn(optionalChild(signature, 'KeyInfo'));
   if (!key) throw new SignatureError('no-key', "The signer's certificate is neither in the signature nor known.");
   return made(key) ? { key, chain: [] } : undefined;
+}
+
+/** Each key is tried before its holder is trusted, and such a one takes a hundred times as long as usual. */
+function hasOutsizedKey({ publicKey }: X509Certificate): boolean {
+  const { modulusLength = 0, publicExponent = 0n } = publicKey.asymmetricKeyDetails ?? {};
+  return modulusLength > 4096 || publicExponent >= 2n ** 64n;
 }

@@ -55,6 +55,18 @@ describe('RevocationChecker', () => {
     expect(requests).to.have.length(3);
   });
 
+  it('accepts a sender again once it presents the successor of a revoked authority', async () => {
+    const request = { subject: 'CN=Branch', privateKey: other.credential.privateKey, crlUrl: url };
+    const [old, successor] = [await root.issueIntermediate(request), await root.issueIntermediate(request)];
+    const { certificate } = await old.issueClient({ subject: 'CN=Leaf', privateKey: quickKey() });
+    serve(root.issueCrl({ revoked: [old.certificate] }));
+    const { check } = setUp('graceful');
+    for (const chain of [[old.certificate], [], [other.certificate]]) {
+      await expectRefusal(check({ certificate, chain }), 'revoked', /CN=Branch/);
+    }
+    expect(await check({ certificate, chain: [successor.certificate] })).to.include(successor.certificate);
+  });
+
   it('fetches nothing for an untrusted certificate', async () => {
     const stranger = await other.issueClient({ subject: 'CN=Stranger', privateKey: quickKey(), crlUrl: url });
     await expectRefusal(setUp('strict').check(stranger), 'untrusted');
