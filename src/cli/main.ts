@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../server/version.js';
 import { adminCommand, runAdminCommand } from './admin.js';
 import { callCommand } from './call.js';
+import { backupCommand, restoreCommand } from './backup.js';
 import { CommandError } from './command-error.js';
 import { generateCommand } from './generate.js';
 import { mockCommand } from './mock.js';
@@ -21,6 +22,8 @@ const commands = [
   verifyCommand(),
   signCommand(),
   soapUiCommand(),
+  backupCommand(),
+  restoreCommand(),
   adminCommand(),
 ];
 

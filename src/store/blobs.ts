@@ -1,11 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream, ReadStream } from 'node:fs';
-import { link, mkdir, open, readdir, rm, stat, utimes } from 'node:fs/promises';
+import { link, mkdir, open, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Binary } from '../binding/binary.js';
 import type { Spool, StagedBinary } from '../soap/attachments/spool.js';
+import { blobPath, namesIn, removeUnlessHeld } from './blob-files.js';
 import type { Database, Queryable, Transaction } from './database.js';
-import { errorCode } from './error-code.js';
 import { syncPath } from './files.js';
 import type { Migration } from './migrations.js';
 
@@ -154,7 +154,7 @@ export class Blobs implements Spool {
   async remove(tx: Transaction, id: string): Promise<void> {
     if ((await tx.sql<Row>('blobs').where({ id }).delete()) === 0) return;
     // What this leaves behind, the sweep finds.
-    tx.afterCommit(() => void rm(this.pathOf(id), { force: true }).catch(() => undefined));
+    tx.afterCommit(() => void removeUnlessHeld(this.folder, this.pathOf(id)).catch(() => undefined));
   }
 
   /** Removes the old files that no transaction kept, and counts them. */
@@ -171,8 +171,7 @@ export class Blobs implements Spool {
         for (const path of batch.filter((name) => !kept.has(name)).map((name) => join(this.folder, shard, name))) {
           const status = await stat(path).catch(() => undefined);
           if (!status || status.mtimeMs > cutOff) continue;
-          await rm(path, { force: true });
-          removed++;
+          if (await removeUnlessHeld(this.folder, path)) removed++;
         }
       }
     }
@@ -180,15 +179,6 @@ export class Blobs implements Spool {
   }
 
   private pathOf(id: string): string {
-    return join(this.folder, id.slice(0, 2), id);
-  }
-}
-
-async function namesIn(folder: string, pattern: RegExp): Promise<string[]> {
-  try {
-    return (await readdir(folder)).filter((name) => pattern.test(name));
-  } catch (error) {
-    if (errorCode(error) === 'ENOENT') return [];
-    throw error;
+    return blobPath(this.folder, id);
   }
 }

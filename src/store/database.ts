@@ -51,7 +51,7 @@ export class Database implements Queryable {
   /** @param location A `postgres://` URL, or the path of an SQLite file, which is created if need be. */
   static async open(location: string): Promise<Database> {
     return new Database(
-      /^postgres(ql)?:\/\//.test(location)
+      isPostgresUrl(location)
         ? await (await import('./postgres.js')).openPostgres(location)
         : await (await import('./sqlite.js')).openSqlite(location),
     );
@@ -94,6 +94,10 @@ export class Database implements Queryable {
   close(): Promise<void> {
     return this.driver.close();
   }
+}
+
+export function isPostgresUrl(location: string): boolean {
+  return /^postgres(ql)?:\/\//.test(location);
 }
 
 const UNIQUE_VIOLATIONS = new Set(['SQLITE_CONSTRAINT_UNIQUE', 'SQLITE_CONSTRAINT_PRIMARYKEY', '23505']);

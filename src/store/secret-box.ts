@@ -2,6 +2,8 @@ import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:cr
 import { join } from 'node:path';
 import { readOrCreateFile } from './files.js';
 
+export const KEY_FILE = 'secret.key';
+
 const CIPHER = 'aes-256-gcm';
 const PREFIX = 'v1.';
 const KEY_BYTES = 32;
@@ -21,7 +23,7 @@ export class SecretBox {
   /** With the given key, or else the one in the folder's `secret.key`, which is made on first use. */
   static async load(dataFolder: string, key?: string): Promise<SecretBox> {
     const generate = (): string => `${randomBytes(KEY_BYTES).toString('base64')}\n`;
-    return new SecretBox(key ?? (await readOrCreateFile(join(dataFolder, 'secret.key'), generate)));
+    return new SecretBox(key ?? (await readOrCreateFile(join(dataFolder, KEY_FILE), generate)));
   }
 
   /** A key for one purpose, which every node of an installation arrives at. */
