@@ -9,7 +9,7 @@ export interface Limits extends XmlLimits {
   readonly attachmentBytes: number;
   /** The number of attachments in one message. */
   readonly attachments: number;
-  /** Request bytes held in memory by all requests together. */
+  /** What all requests together hold in memory, as bytes and as XML nodes. */
   readonly bytesInFlight: number;
   /** How far a sender may fall behind `minimumBytesPerSecond`, and so also its longest pause. */
   readonly slowSenderSeconds: number;

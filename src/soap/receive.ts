@@ -28,7 +28,7 @@ export async function receiveMessage(
     const root = await readRoot(mediaType, content, attachments);
     const text = decodeXml(root.bytes, root.mediaType.parameters.get('charset'));
     options.onText?.(text);
-    const document = await parseXmlInSlices(text, options.limits);
+    const document = await parseXmlInSlices(text, options.limits, (count) => content.holdNodes(count));
     return { document, attachments, action: actionOf(mediaType) ?? actionOf(root.mediaType) };
   } catch (error) {
     await attachments.dispose();

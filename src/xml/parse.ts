@@ -24,6 +24,7 @@ const SLICE_LENGTH = 128 * 1024;
 
 const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
 const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
+const NO_CHILDREN: XmlNode[] = [];
 const NO_DECLARATIONS: ReadonlyMap<string, string> = new Map();
 
 /** Parses a document into a read-only tree. A DOCTYPE is refused, so there are no entities to expand or fetch. */
@@ -33,16 +34,22 @@ export function parseXml(source: string | Uint8Array, limits: XmlLimits = DEFAUL
   return builder.finish();
 }
 
-/** Like {@link parseXml}, but lets other requests run between slices of a large document. */
+/**
+ * Like {@link parseXml}, but lets other requests run between slices of a large document.
+ *
+ * @param onNodes Told how many nodes each slice has added. It may throw to stop the parser.
+ */
 export async function parseXmlInSlices(
   source: string | Uint8Array,
   limits: XmlLimits = DEFAULT_XML_LIMITS,
+  onNodes?: (count: number) => void,
 ): Promise<XmlDocument> {
   const text = sourceText(source);
   const builder = new TreeBuilder(text, limits);
   for (let offset = 0; offset < text.length; offset += SLICE_LENGTH) {
     if (offset > 0) await nextTurn();
-    builder.feed(offset, offset + SLICE_LENGTH);
+    const added = builder.feed(offset, offset + SLICE_LENGTH);
+    onNodes?.(added);
   }
   return builder.finish();
 }
@@ -95,8 +102,11 @@ class TreeBuilder {
     this.parser.on('error', (error) => this.refuseMalformed(error));
   }
 
-  feed(from: number, to: number): void {
+  /** Returns how many nodes it has added. */
+  feed(from: number, to: number): number {
+    const before = this.nodes;
     this.parser.write(this.text.slice(from, to));
+    return this.nodes - before;
   }
 
   finish(): XmlDocument {
@@ -144,7 +154,7 @@ class TreeBuilder {
       // Saxes trims a namespace name when it resolves a prefix; the declaration has to agree with it.
       (declarations ??= new Map()).set(prefix === '' ? '' : local, value.trim());
     }
-    element.attributes = attributes;
+    element.attributes = attributes.slice();
     element.declarations = declarations ?? NO_DECLARATIONS;
     this.attributesInTag = 0;
   }
@@ -152,6 +162,8 @@ class TreeBuilder {
   private close(): void {
     if (!this.current) return;
     this.current.end = this.parser.position;
+    // An array that grew has room for at least 17 entries, which would double the size of a typical tree.
+    this.current.children = this.current.children.length === 0 ? NO_CHILDREN : this.current.children.slice();
     this.namespacesInScope -= this.current.declarations.size;
     this.current = this.current.parent;
     this.depth--;

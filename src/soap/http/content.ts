@@ -7,6 +7,9 @@ import type { Environment } from './environment.js';
 
 // Ordinary requests stay outside the shared budget, so that large ones cannot crowd them out.
 const UNCOUNTED_BYTES = 64 * 1024;
+const UNCOUNTED_NODES = 1000;
+// About what a node of our tree takes.
+const BYTES_PER_NODE = 150;
 const COMPRESSIONS = new Set(['gzip', 'x-gzip', 'deflate']);
 
 /** The body of an HTTP message: decompressed, readable once, and held in memory only within the limits. */
@@ -15,6 +18,7 @@ export class Content {
   endedAt: Date | undefined;
   private readonly encoding: string;
   private held = 0;
+  private nodes = 0;
   private counted = 0;
 
   constructor(
@@ -43,19 +47,27 @@ export class Content {
     for await (const chunk of chunks) {
       this.held += chunk.length;
       if (this.held > limit) throw tooLarge('The message', limit);
-      if (this.held > UNCOUNTED_BYTES) {
-        this.environment.memory.take(chunk.length);
-        this.counted += chunk.length;
-      }
+      if (this.held > UNCOUNTED_BYTES) this.count(chunk.length);
       // Joined in batches, or a sender of one-byte chunks would cost a Buffer object for each byte.
       if (recent.push(chunk) === 1024) batches.push(Buffer.concat(recent.splice(0)));
     }
     return (batches.length === 0 && recent.length === 1 && recent[0]) || Buffer.concat([...batches, ...recent]);
   }
 
+  /** Counts the tree that is made of the content, which can be forty times its size. */
+  holdNodes(count: number): void {
+    this.nodes += count;
+    if (this.nodes > UNCOUNTED_NODES) this.count(count * BYTES_PER_NODE);
+  }
+
   release(): void {
     this.environment.memory.giveBack(this.counted);
     this.counted = 0;
+  }
+
+  private count(bytes: number): void {
+    this.environment.memory.take(bytes, this.counted);
+    this.counted += bytes;
   }
 
   private async *decompressed(): AsyncGenerator<Buffer, void> {
