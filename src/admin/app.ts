@@ -21,6 +21,8 @@ export interface AdminOptions {
   /** Without one, every call of the API is refused. */
   readonly token: string | undefined;
   readonly checks: ReadinessChecks;
+  /** The text of `/metrics`. */
+  readonly metrics: () => Promise<string>;
   readonly maxBodyBytes: number;
   readonly version: string;
   readonly log: Logger;
@@ -29,7 +31,8 @@ export interface AdminOptions {
 const NO_FIELDS = z.object({});
 
 /** What the admin listener serves: the API under /api/, the console and the probes. */
-export function createAdminApp({ routes, token, checks, maxBodyBytes, version, log }: AdminOptions): FastifyInstance {
+export function createAdminApp(options: AdminOptions): FastifyInstance {
+  const { routes, token, checks, metrics, maxBodyBytes, version, log } = options;
   const app = Fastify({
     bodyLimit: maxBodyBytes,
     requestTimeout: 300_000,
@@ -55,6 +58,7 @@ export function createAdminApp({ routes, token, checks, maxBodyBytes, version, l
   });
 
   serveConsole(app);
+  app.get('/metrics', async (_, reply) => reply.type('text/plain; version=0.0.4; charset=utf-8').send(await metrics()));
   app.get('/healthz', () => ({ status: 'ok' }));
   app.get('/readyz', async (_, reply) => {
     const failing: string[] = [];

@@ -32,6 +32,11 @@ async function serve({ sandbox, config, adminPort, dnsPort, ...flags }: Flags): 
   const signalled = new Promise<void>((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve());
   });
+  // The server logs a failure. A signal that comes during the start waits for it.
+  let reload = (): unknown => (reloadIsDue = true);
+  let reloadIsDue = false;
+  // On a terminal it means that the window has closed, and still ends the server.
+  if (!process.stderr.isTTY) process.on('SIGHUP', () => reload());
   const { startServer } = await import('../server/server.js');
   const settings = {
     ...flags,
@@ -41,6 +46,8 @@ async function serve({ sandbox, config, adminPort, dnsPort, ...flags }: Flags): 
   const server = await startServer({ sandbox, config, env: process.env, settings }).catch((error: unknown) => {
     throw error instanceof StartError ? new CommandError(error.message) : error;
   });
+  reload = () => server.reloadCertificates().catch(() => undefined);
+  if (reloadIsDue) reload();
   // Standard output is for the JSON log alone.
   if (server.sandbox) process.stderr.write(welcome(server, server.sandbox));
   await signalled;

@@ -4,7 +4,7 @@ import type { z } from 'zod';
 import { describeIssues, fromText, type JsonSchema, jsonSchemaOf } from '../api/json-schema.js';
 import type { Service } from '../services/service.js';
 import { decodeText } from '../store/files.js';
-import { type ServerSettings, serverSettings } from './settings.js';
+import { rateLimitSetting, type ServerSettings, serverSettings } from './settings.js';
 import { blaming, StartError } from './start-error.js';
 
 type Tree = Readonly<Record<string, unknown>>;
@@ -41,7 +41,7 @@ export async function loadConfiguration(
   known: readonly Service[],
 ): Promise<Configuration> {
   const { sandbox = false, env = {}, config = env.SOAPSTONE_CONFIG } = sources;
-  const sections = Object.fromEntries(known.map(({ name, settings }) => [name, jsonSchemaOf(settings)]));
+  const sections = Object.fromEntries(known.map((service) => [service.name, jsonSchemaOf(sectionOf(service))]));
   const schema = { properties: { ...jsonSchemaOf(serverSettings).properties, ...sections } };
   const problems: string[] = [];
   const file = config ? withAbsolutePaths(await readJson(config), schema, dirname(config)) : {};
@@ -76,11 +76,15 @@ export async function loadConfiguration(
     .filter(({ name }) => names?.includes(name))
     .map((service) => {
       const section = merge((sandbox && service.sandbox?.settings) || {}, given[service.name]);
-      return { service, settings: check(service.settings, section, [service.name]) ?? {} };
+      return { service, settings: check(sectionOf(service), section, [service.name]) ?? {} };
     });
   if (!settings || problems.length > 0)
     throw new StartError(['The configuration is not valid:', ...problems].join('\n  '));
   return { settings: { ...settings, data: resolve(settings.data) }, enabled };
+}
+
+function sectionOf({ settings }: Service): z.ZodObject {
+  return 'rateLimit' in settings.shape ? settings : settings.safeExtend({ rateLimit: rateLimitSetting });
 }
 
 function readJson(file: string): Promise<Tree> {

@@ -17,6 +17,8 @@ export interface SoapSocket {
   readonly port: number;
   /** Requests that arrive before this is called wait for it. */
   serve(listener: Listener): void;
+  /** The certificate for the connections to come. */
+  present(credential: Credential): void;
   /** Lets the requests under way finish, for so long at most. */
   close(graceMs: number): Promise<void>;
 }
@@ -80,6 +82,9 @@ export async function openSoapSocket(
     serve(ready) {
       listener = ready;
       for (const call of early.splice(0)) dispatch(...call);
+    },
+    present(credential) {
+      if (server instanceof https.Server) server.setSecureContext(tlsOptions(credential));
     },
     close: (graceMs) => close(listener ? graceMs : 0),
   };

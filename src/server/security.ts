@@ -1,8 +1,8 @@
 import type { X509Certificate } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
-import { rootCertificates } from 'node:tls';
+import { createSecureContext, rootCertificates } from 'node:tls';
 import type { Clock } from '../security/clock.js';
-import { type Credential, readCertificates, readCredential } from '../security/pki/certificate.js';
+import { type Credential, credentialPem, readCertificates, readCredential } from '../security/pki/certificate.js';
 import { RevocationChecker } from '../security/pki/revocation.js';
 import { TrustStore } from '../security/pki/trust.js';
 import type { ServiceContext } from '../services/service.js';
@@ -11,13 +11,62 @@ import type { SandboxPki } from './sandbox-pki.js';
 import type { ServerSettings } from './settings.js';
 import { blaming, StartError } from './start-error.js';
 
-export interface Security extends Pick<ServiceContext, 'trust' | 'trustOptions' | 'credential' | 'outboundTls'> {
+interface Security extends Pick<ServiceContext, 'trustOptions' | 'outboundTls'> {
   /** `undefined` for plain HTTP. */
   readonly tls: Credential | undefined;
+  readonly signing: Credential | undefined;
+}
+
+/** The keys and certificates in force. A reload changes in place the objects that services were given. */
+export class LiveSecurity implements Security {
+  tls: Credential | undefined;
+  readonly signing: Credential | undefined;
+  readonly trustOptions: Security['trustOptions'];
+  readonly outboundTls: Security['outboundTls'];
+
+  private constructor(
+    first: Security,
+    private readonly read: () => Promise<Security>,
+  ) {
+    this.tls = first.tls;
+    this.signing = first.signing && { ...first.signing };
+    this.trustOptions = first.trustOptions;
+    this.outboundTls = first.outboundTls;
+  }
+
+  static async load(...sources: Parameters<typeof readSecurity>): Promise<LiveSecurity> {
+    return new LiveSecurity(await readSecurity(...sources), () => readSecurity(...sources));
+  }
+
+  forServices(): Pick<ServiceContext, 'trust' | 'trustOptions' | 'credential' | 'outboundTls'> {
+    const { trustOptions, outboundTls, signing } = this;
+    return {
+      trustOptions,
+      outboundTls,
+      trust: new TrustStore(trustOptions),
+      credential() {
+        if (!signing) throw new StartError('signing.cert and signing.key are required: a service signs or decrypts.');
+        return signing;
+      },
+    };
+  }
+
+  /** Changes nothing unless every file is usable. */
+  async reload(): Promise<void> {
+    const next = await this.read();
+    // Services check at start that they can work with the key.
+    if (next.signing?.privateKey.asymmetricKeyType !== this.signing?.privateKey.asymmetricKeyType) {
+      throw new StartError('signing.key: A key of another algorithm needs a restart.');
+    }
+    this.tls = next.tls;
+    if (this.signing) Object.assign(this.signing, next.signing);
+    Object.assign(this.trustOptions, next.trustOptions);
+    Object.assign(this.outboundTls, next.outboundTls);
+  }
 }
 
 /** Reads the keys and certificates that the settings name. The sandbox's fill the gaps. */
-export async function loadSecurity(
+async function readSecurity(
   settings: ServerSettings,
   pki: SandboxPki | undefined,
   clock: Clock,
@@ -28,6 +77,7 @@ export async function loadSecurity(
   if (settings.tls.enabled && !tls) {
     throw new StartError('tls.cert and tls.key are required. Behind a proxy that ends TLS, set tls.enabled to false.');
   }
+  if (settings.tls.enabled && tls) await blaming('tls.cert', () => createSecureContext(credentialPem(tls)));
   const signing = (await loadCredential('signing', settings.signing)) ?? pki?.server ?? tls;
   const sandboxCa = pki ? [pki.sandbox.ca] : [];
   const outbound = [...(await loadCertificates('trust.outbound', trust.outbound)), ...sandboxCa];
@@ -41,13 +91,9 @@ export async function loadSecurity(
   return {
     tls: settings.tls.enabled ? tls : undefined,
     trustOptions,
-    trust: new TrustStore(trustOptions),
+    signing,
     // Naming any authority replaces Node's own list.
     outboundTls: outbound.length > 0 ? { ca: [...rootCertificates, ...outbound.map(String)] } : {},
-    credential() {
-      if (!signing) throw new StartError('signing.cert and signing.key are required: a service signs or decrypts.');
-      return signing;
-    },
   };
 }
 

@@ -1,10 +1,7 @@
-import { once } from 'node:events';
 import { rm } from 'node:fs/promises';
-import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { type DestinationStream, pino } from 'pino';
 import { accountRoutes } from '../admin/account-routes.js';
-import { type AdminOptions, createAdminApp } from '../admin/app.js';
 import { Capture } from '../admin/capture/capture.js';
 import { captureRoutes } from '../admin/capture/routes.js';
 import { serviceRoutes } from '../admin/service-routes.js';
@@ -13,20 +10,26 @@ import { storeRoutes } from '../admin/store-routes.js';
 import { type Clock, systemClock } from '../security/clock.js';
 import { services as bundledServices } from '../services/index.js';
 import type { SandboxIdentity, SandboxInfo } from '../services/sandbox.js';
-import type { RunningService, Service, ServiceContext } from '../services/service.js';
+import type { Service } from '../services/service.js';
 import { createListener } from '../soap/http/listener.js';
+import type { HttpRequest, HttpResponse } from '../soap/http/route.js';
 import type { Logger } from '../soap/logger.js';
 import { Audit, auditRetention } from '../store/audit.js';
 import { writePrivateFile } from '../store/files.js';
 import type { Schedule } from '../store/jobs/job.js';
 import { Worker } from '../store/jobs/worker.js';
 import { callerStores, seedAccounts } from './accounts.js';
+import { openAdmin, readinessOf } from './admin.js';
+import { certificateRoutes, Certificates } from './certificates.js';
 import { type Configuration, type ConfigurationSources, loadConfiguration } from './configuration.js';
-import { type Address, bind, drainable, hostForUrl, openSoapSocket } from './listen.js';
+import { bind, hostForUrl, openSoapSocket } from './listen.js';
+import { createMetrics } from './metrics.js';
 import type { SandboxPki } from './sandbox-pki.js';
-import { loadSecurity } from './security.js';
+import { LiveSecurity } from './security.js';
 import { blaming } from './start-error.js';
-import { openStore, type Store } from './store.js';
+import type { StartedService } from './started-service.js';
+import { installationOf, openStore, type Store } from './store.js';
+import { Traffic } from './traffic.js';
 import { version } from './version.js';
 
 export interface ServerOptions extends ConfigurationSources {
@@ -35,11 +38,6 @@ export interface ServerOptions extends ConfigurationSources {
   readonly clock?: Clock;
   /** Where the JSON log lines go. By default, standard output. */
   readonly logTo?: DestinationStream;
-}
-
-export interface StartedService extends RunningService {
-  readonly definition: Service;
-  readonly context: ServiceContext;
 }
 
 export interface Server {
@@ -51,6 +49,8 @@ export interface Server {
   readonly services: readonly StartedService[];
   /** Runs the background jobs that are due, and those that they cause, to the end. */
   drainJobs(): Promise<void>;
+  /** Reads the keys, certificates and revocation lists again. It rejects, naming the setting, if one is unusable. */
+  reloadCertificates(): Promise<void>;
   /** Stops listening, lets requests and jobs finish, and closes the database. */
   stop(): Promise<void>;
 }
@@ -94,7 +94,8 @@ async function assemble(
   const { settings } = configuration;
   const graceMs = settings.shutdownSeconds * 1000;
   const pki = sandbox ? await loadPki(configuration) : undefined;
-  const { tls, ...security } = await loadSecurity(settings, pki, clock, log);
+  const security = await LiveSecurity.load(settings, pki, clock, log);
+  const { tls } = security;
   const store = await openStore(configuration, clock);
   onStop(() => store.database.close());
 
@@ -109,7 +110,7 @@ async function assemble(
   const services: StartedService[] = [];
   const shared = {
     ...store,
-    ...security,
+    ...security.forServices(),
     clock,
     limits: settings.limits,
     publicUrl: url,
@@ -158,18 +159,32 @@ async function assemble(
   const dns = listenDns && (await bind('dns', settings.dns, () => listenDns(settings.dns)));
   onStop(() => dns?.close());
 
+  const certificates = new Certificates({
+    security,
+    soap,
+    services,
+    warningDays: settings.expiryWarningDays,
+    clock,
+    log,
+  });
+  onStop(await certificates.watch());
+  const traffic = new Traffic(services);
+  const metrics = createMetrics({ traffic, certificates, database: store.database, clock });
+
   const withAccounts = services.filter(({ definition }) => definition.accounts);
   const adminToken = settings.admin.token ?? pki?.info.adminToken;
   const admin = await openAdmin(settings.admin, {
     routes: [
       ...storeRoutes(store.database, store.jobs, new Audit('server', clock)),
       ...captureRoutes(capture),
+      ...certificateRoutes(certificates),
       ...serviceRoutes({ services, url, sandbox: pki?.info }),
       signatureRoute(shared),
       ...accountRoutes(new Map(withAccounts.map(({ context }) => [context.name, context.accounts]))),
       ...services.flatMap(({ adminRoutes = [] }) => adminRoutes),
     ],
     checks: readinessOf(store, services),
+    metrics: metrics.read,
     token: adminToken,
     maxBodyBytes: settings.admin.maxBodyBytes,
     version,
@@ -180,13 +195,23 @@ async function assemble(
   const { limits, publicUrl, proxy: trustedProxies, validateReplies = sandbox } = settings;
   const routes = services.flatMap((service) => service.routes ?? []);
   const listening = { log, clock, limits, publicUrl, trustedProxies, validateReplies };
-  soap.serve(createListener(routes, { ...listening, spool: store.blobs, observe: capture.observe }));
+  const observe = (request: HttpRequest, response: HttpResponse): void => {
+    metrics.observe(request);
+    capture.observe(request, response);
+  };
+  soap.serve(createListener(routes, { ...listening, spool: store.blobs, admit: traffic.admit, observe }));
   if (settings.jobs.enabled) worker.start();
 
   const addresses = { url, adminUrl: admin.url, dnsPort: dns?.port };
   const info = pki && { ...addresses, ...pki.info, adminToken: adminToken ?? pki.info.adminToken };
   if (info) await writePrivateFile(file, `${JSON.stringify(info, undefined, 2)}\n`);
-  return { ...addresses, sandbox: info && { file, info }, services, drainJobs: () => worker.drain() };
+  return {
+    ...addresses,
+    sandbox: info && { file, info },
+    services,
+    drainJobs: () => worker.drain(),
+    reloadCertificates: () => certificates.reload(),
+  };
 }
 
 async function loadPki({ settings, enabled }: Configuration): Promise<SandboxPki> {
@@ -196,7 +221,7 @@ async function loadPki({ settings, enabled }: Configuration): Promise<SandboxPki
   );
   const hosts = [hostForUrl(settings.host, 'localhost')];
   if (settings.publicUrl) hosts.push(new URL(settings.publicUrl).hostname);
-  const folder = settings.certs ?? join(settings.data, 'certs');
+  const folder = installationOf(settings, []).certs;
   return blaming(`The sandbox's certificates in ${folder}`, () =>
     loadSandboxPki(
       folder,
@@ -208,28 +233,4 @@ async function loadPki({ settings, enabled }: Configuration): Promise<SandboxPki
 
 function housekeeping({ blobs }: Store): Schedule[] {
   return [{ name: 'blobs.sweep', cron: '17 */6 * * *', run: ({ signal }) => blobs.sweep(signal) }];
-}
-
-function readinessOf({ database }: Store, services: readonly StartedService[]): AdminOptions['checks'] {
-  const ofServices = services.flatMap(({ definition, readiness = {} }) =>
-    Object.entries(readiness).map(([name, check]) => [`${definition.name}.${name}`, check] as const),
-  );
-  return {
-    database: async () => database.sql<{ name: string }>('migrations').first('name'),
-    ...Object.fromEntries(ofServices),
-  };
-}
-
-async function openAdmin(
-  address: Address,
-  options: AdminOptions,
-): Promise<{ url: string; close(graceMs: number): Promise<void> }> {
-  const app = createAdminApp(options);
-  const close = drainable(app.server);
-  await app.ready();
-  await bind('admin', address, () => once(app.server.listen(address.port, address.host), 'listening'));
-  return {
-    url: `http://${hostForUrl(address.host, '127.0.0.1')}:${(app.server.address() as AddressInfo).port}`,
-    close,
-  };
 }

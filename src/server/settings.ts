@@ -18,6 +18,11 @@ const limits = Object.fromEntries(
   Object.entries(DEFAULT_LIMITS).map(([name, value]: [string, number]) => [name, z.number().positive().default(value)]),
 ) as Record<keyof Limits, z.ZodDefault<z.ZodNumber>>;
 
+/** Every service's section takes it. A service that declares its own gives it a default. */
+export const rateLimitSetting = z
+  .strictObject({ perMinute: z.number().positive(), burst: z.int().min(1).default(100) })
+  .optional();
+
 /** The server's own settings. docs/configuration.md explains each. */
 export const serverSettings = z.strictObject({
   services: z.array(z.string()).optional(),
@@ -53,6 +58,7 @@ export const serverSettings = z.strictObject({
       allowWeak: z.boolean().default(false),
     })
     .prefault({}),
+  expiryWarningDays: z.int().min(0).default(30),
   proxy: z
     .strictObject({ addresses: z.array(addressRange).default([]), certificateHeader: z.string().min(1).optional() })
     .prefault({}),

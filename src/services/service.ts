@@ -39,9 +39,12 @@ export interface ServiceContext<Settings = unknown, Attributes = unknown> {
   readonly limits: Limits;
   /** The configured authorities for callers' certificates, and in the sandbox its CA. */
   readonly trust: TrustStore;
-  /** What `trust` was made from, for a service that needs a store with anchors of its own. */
+  /** What `trust` reads, for a service that needs a store with anchors of its own. A reload changes it in place. */
   readonly trustOptions: TrustOptions;
-  /** The server's key for signing and decryption. Call it in `start`: it throws, naming the setting, if there is none. */
+  /**
+   * The server's key for signing and decryption. Call it in `start`: it throws, naming the setting, if there is none.
+   * A reload changes the result in place, so keep it whole and read its members at each use.
+   */
   credential(this: void): Credential;
   /** Where clients reach the SOAP listener, without a trailing slash. With port 0 it changes at each start. */
   readonly publicUrl: string;
@@ -49,7 +52,7 @@ export interface ServiceContext<Settings = unknown, Attributes = unknown> {
   readonly localUrl: string;
   /** Soapstone's release, such as `1.2.0`. */
   readonly version: string;
-  /** Options for `node:https`: the public authorities, the configured ones, and the sandbox's CA. */
+  /** Options for `node:https`: the public authorities, the configured ones, and the sandbox's CA. A reload changes them. */
   readonly outboundTls: { readonly ca?: string[] };
   /** `undefined` outside the sandbox. */
   readonly sandbox: Sandbox | undefined;
@@ -77,6 +80,8 @@ export interface RunningService {
   readonly readiness?: Readonly<Record<string, () => Promise<unknown>>>;
   /** Adds the sandbox's data. It is called at every start of a sandbox, before any request, so it must be idempotent. */
   seed?(sandbox: Sandbox): Promise<unknown>;
+  /** Called once the server has reloaded its certificates, to renew what was made from them or read from files. */
+  reload?(): unknown;
   /** Called after the last request and job, while the database is still open. */
   stop?(): Promise<unknown>;
 }

@@ -76,7 +76,9 @@ export class Pipeline {
     const { authenticate, replyOnError } = this.options;
     if (authenticate?.reads !== 'transport') return { caller: undefined };
     try {
-      return { caller: await http.record.step('authenticate', () => authenticate.authenticate(http)) };
+      const caller = await http.record.step('authenticate', () => authenticate.authenticate(http));
+      http.environment.admit?.(http);
+      return { caller };
     } catch (error) {
       // An error that goes into an ordinary reply has to wait until the operation is known. A challenge cannot wait.
       if (!replyOnError || (error instanceof RequestError && error.options.status !== undefined)) throw error;
@@ -139,11 +141,20 @@ export class Pipeline {
     }
   }
 
-  private identify(request: SoapRequest, operation: OperationDescriptor, verdict: TransportVerdict): unknown {
+  private async identify(
+    request: SoapRequest,
+    operation: OperationDescriptor,
+    verdict: TransportVerdict,
+  ): Promise<unknown> {
     if (verdict.error) throw verdict.error;
     const { authenticate } = this.options;
-    if (authenticate?.reads !== 'message') return verdict.caller;
-    return request.http.record.step('authenticate', () => authenticate.authenticate(request, operation));
+    if (authenticate?.reads === 'transport') return verdict.caller;
+    const { http } = request;
+    const identity =
+      authenticate && (await http.record.step('authenticate', () => authenticate.authenticate(request, operation)));
+    // Also without an authenticator: an interceptor may have verified a signer.
+    http.environment.admit?.(http);
+    return identity;
   }
 
   private reply(

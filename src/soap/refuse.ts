@@ -30,6 +30,7 @@ function translate(error: Error, progress: Progress, options: EndpointOptions): 
   const mapped = inServiceVocabulary(error, progress, options);
   if (!(error instanceof RequestError)) {
     if (mapped) return mapped;
+    progress.http.record.unexpected = true;
     progress.http.log.error({ err: error }, 'The request failed unexpectedly');
     const message = `The server could not process the request. Its id is ${progress.http.id}.`;
     return translate(new RequestError('internal', message, { cause: error }), progress, options);

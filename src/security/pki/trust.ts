@@ -47,6 +47,9 @@ export class TrustStore {
   // By leaf alone: a resumed TLS session presents no chain.
   private readonly paths = new Map<string, CertificatePath>();
 
+  private pathsLeadTo: TrustOptions['anchors'] | undefined;
+
+  /** @param options Read at each use, so their owner may replace the anchors. */
   constructor(private readonly options: TrustOptions) {}
 
   /** The path from the certificate to its anchor. Throws a {@link TrustError} when there is no acceptable one. */
@@ -67,13 +70,15 @@ export class TrustStore {
   }
 
   private pathOf(certificate: X509Certificate, chain: readonly X509Certificate[], at: Date): CertificatePath {
+    const { anchors, intermediates = [], allowWeak = false } = this.options;
+    if (anchors !== this.pathsLeadTo) this.paths.clear();
+    this.pathsLeadTo = anchors;
     const key = fingerprint(certificate);
     const remembered = this.paths.get(key);
     const cached = remembered && !dateError(remembered, at) ? remembered : undefined;
     // A chain with something new in it may be the way around an authority that has been revoked since.
     if (cached && chain.every(({ raw }) => cached.some((known) => known.raw.equals(raw)))) return cached;
 
-    const { anchors, intermediates = [], allowWeak = false } = this.options;
     let refusal: TrustError | undefined;
     for (const path of candidatePaths(certificate, anchors, [...intermediates, ...chain.slice(0, MAX_CHAIN)])) {
       try {

@@ -1,5 +1,5 @@
 import { credentialPem } from '../../security/pki/certificate.js';
-import { httpTransport } from '../../soap/client/http-transport.js';
+import { renewingTransport } from '../../soap/client/http-transport.js';
 import type { Schedule } from '../../store/jobs/job.js';
 import type { RunningService } from '../service.js';
 import { authorityEndpoint } from './authority/endpoint.js';
@@ -24,7 +24,7 @@ const MAILBOX = 'efti.as4';
 export async function start(context: EftiContext): Promise<RunningService> {
   const { settings, sandbox, localUrl: ownUrl } = context;
   const credential = context.credential();
-  const transport = httpTransport({ ...context.outboundTls, ...credentialPem(credential) });
+  const transport = renewingTransport(() => ({ ...context.outboundTls, ...credentialPem(credential) }));
   const parties = await Parties.load(context, ownUrl);
   const datasets = await Datasets.load(context);
   const registry = new Registry(context);

@@ -2,7 +2,6 @@ import { AdminError } from '../../api/route.js';
 import { Binary } from '../../binding/binary.js';
 import { createExchange, scriptedErrors, type StoredDocument } from '../../exchange/index.js';
 import { wsPostalTradersPortService as contract } from '../../generated/sdscau/index.js';
-import { rateLimited, RateLimiter } from '../../soap/auth/rate-limit.js';
 import { endpoint } from '../../soap/endpoint.js';
 import { parseXmlInSlices } from '../../xml/parse.js';
 import { childElements } from '../../xml/tree.js';
@@ -28,13 +27,13 @@ export function start(context: ServiceContext<Settings, Attributes>): RunningSer
     simulate: (document) => [{ content: acknowledgement(document), fields: {} }],
   });
   const scripted = scriptedErrors(context, { contracts: [contract], errors: SCRIPTABLE_ERRORS });
-  const { privateKey } = context.credential();
-  if (privateKey.asymmetricKeyType !== 'rsa')
+  const recipient = context.credential();
+  if (recipient.privateKey.asymmetricKeyType !== 'rsa')
     throw new Error('signing.key must be an RSA key: tokens are encrypted to it.');
-  const token = encryptedToken({ credentials: accounts, privateKey, nonces, skewSeconds: settings.skewSeconds });
+  const token = encryptedToken({ credentials: accounts, recipient, nonces, skewSeconds: settings.skewSeconds });
   const route = endpoint(contract, scripted.around(new PostalTradersHandler(exchange.documents, context)), {
     path: '/sdscau/PostalTraders',
-    authenticate: rateLimited(token, new RateLimiter(settings.rateLimit)),
+    authenticate: token,
     mapError,
     replyOnError: {
       submitMessages(error, { request }) {

@@ -13,7 +13,7 @@ import { TokenError } from './faults.js';
 
 export interface TokenOptions<Caller> {
   readonly credentials: Credentials<Caller>;
-  readonly privateKey: KeyObject;
+  readonly recipient: { readonly privateKey: KeyObject };
   readonly nonces: NonceStore;
   readonly skewSeconds: number;
 }
@@ -29,13 +29,13 @@ const KEY_MEMORY_MS = 24 * 60 * 60 * 1000;
  * encryption takes the same way and gets the same answer: any difference would be an RSA padding oracle.
  */
 export function encryptedToken<Caller>(options: TokenOptions<Caller>): MessageAuthenticator<Caller> {
-  const { credentials, privateKey, nonces, skewSeconds } = options;
+  const { credentials, recipient, nonces, skewSeconds } = options;
   return {
     reads: 'message',
     understands: [SECURITY],
     async authenticate({ envelope, http: { peer, record, environment } }: SoapRequest): Promise<Caller> {
       const { username, ...token } = readToken(envelope);
-      const key = unwrapPkcs1(token.nonce, privateKey, AES_BYTES);
+      const key = unwrapPkcs1(token.nonce, recipient.privateKey, AES_BYTES);
       const password = decrypt(token.password, key);
       const caller = await credentials
         .verify({ username, peer, password: password ?? randomUUID() })

@@ -21,6 +21,7 @@ export async function start(context: ServiceContext<Settings>): Promise<RunningS
   return {
     routes: [...endpoints(context, parts), listDnsPage(parts)],
     adminRoutes: adminRoutes(context, parts),
+    reload: () => parts.configuration.forget(),
     listeners: { dns: dns.listen },
     jobs: [
       updateZone.handle(({ zone }, { signal }) => dns.update(zone, signal), UNTIL_DELIVERED),

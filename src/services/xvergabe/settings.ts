@@ -27,6 +27,7 @@ export const settings = z.object({
     .default(512 * MEBIBYTE),
   /** What the containers of one submission may hold once they are unpacked. */
   maxUnpackedBytes: size.default(1024 * MEBIBYTE),
+  retentionDays: z.number().positive().optional(),
 });
 
 export type Platform = ServiceContext<z.output<typeof settings>>;

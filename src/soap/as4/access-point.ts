@@ -94,6 +94,7 @@ async function receive(http: HttpRequest, options: AccessPointOptions, progress:
   progress.verified = true;
   record.caller = signer.id;
   record.operation = header.action;
+  environment.admit?.(http);
 
   if (envelope.payload.length > 0) throw new EbmsError('ValueInconsistent', 'The SOAP Body must be empty.');
   const payloads = await inbound.read(header.parts);
@@ -154,6 +155,7 @@ const mismatch = (message: string): EbmsError => new EbmsError('ProcessingModeMi
 function refuse(error: Error, http: HttpRequest, party: LocalParty, progress: Progress): SoapResponse {
   http.record.refusal = error instanceof DecryptionError ? error.reason : error.message;
   const known = inEbmsTerms(error);
+  http.record.unexpected = !known;
   if (!known) http.log.error({ err: error }, 'The request failed unexpectedly');
   const failure = known ?? new EbmsError('Other', `The server could not process the message. Its id is ${http.id}.`);
   const fault = new SoapFault(failure.message, { code: failure.shortDescription === 'Other' ? 'Receiver' : 'Sender' });

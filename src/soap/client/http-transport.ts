@@ -2,12 +2,23 @@ import { request as plainRequest, type IncomingMessage } from 'node:http';
 import { Agent, request as secureRequest } from 'node:https';
 import { pipeline } from 'node:stream';
 import { checkServerIdentity, type PeerCertificate, type SecureContextOptions } from 'node:tls';
+import { isDeepStrictEqual } from 'node:util';
 import { isStreamed, sizeOf } from '../http/route.js';
 import type { Transport } from './transport.js';
 
 export interface TlsOptions extends Pick<SecureContextOptions, 'ca' | 'cert' | 'key' | 'pfx' | 'passphrase'> {
   /** The SHA-256 or SHA-1 fingerprint, in hex, that the server's certificate must have besides being valid. */
   readonly fingerprint?: string;
+}
+
+/** A transport that follows renewed certificates: it asks for its options before each call. */
+export function renewingTransport(current: () => TlsOptions): Transport {
+  let made: { options: TlsOptions; transport: Transport } | undefined;
+  return (request) => {
+    const options = { ...current() };
+    if (!made || !isDeepStrictEqual(made.options, options)) made = { options, transport: httpTransport(options) };
+    return made.transport(request);
+  };
 }
 
 /** HTTP and HTTPS. It always validates the server's certificate and never follows a redirect. */

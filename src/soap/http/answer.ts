@@ -95,6 +95,7 @@ function errorResponse(error: Error, { record, log, id }: HttpRequest): HttpResp
     return plainText(error.options.status ?? STATUS[error.kind], error.message, error.options.headers);
   }
   record.refusal = error.message;
+  record.unexpected = true;
   log.error({ err: error }, 'The request failed unexpectedly');
   return plainText(500, `The server could not process the request. Its id is ${id}.`);
 }

@@ -18,6 +18,8 @@ export interface ListenerOptions {
   /** The address that clients use, with any path prefix. It outranks Host and forwarding headers. */
   readonly publicUrl?: string;
   readonly trustedProxies?: TrustedProxies;
+  /** @internal Called once `record.caller` has proved who they are. It refuses the request by throwing a `RequestError`. */
+  readonly admit?: (request: HttpRequest) => void;
   /** @internal Called for each request when its response is ready. */
   readonly observe?: (request: HttpRequest, response: HttpResponse) => void;
 }

@@ -13,6 +13,8 @@ export class CallRecord {
   caller: string | undefined;
   /** Why the request was refused, including what the caller is not told. */
   refusal: string | undefined;
+  /** Whether the fault was the server's own. */
+  unexpected = false;
   requestXml: string | undefined;
   replyXml: string | undefined;
   status = 0;

@@ -16,6 +16,7 @@ export function uploadRoute({ trust, accounts, database }: EftiContext, registry
   async function upload(http: HttpRequest): Promise<string> {
     const usesCertificate = !http.headers.authorization && http.peer.certificates().length > 0;
     const { name, attributes } = await (usesCertificate ? byCertificate : byPassword).authenticate(http);
+    http.environment.admit?.(http);
     if (attributes.role !== 'platform') throw new RequestError('unauthenticated', 'The caller is not a platform.');
     if (!attributes.active) throw new RequestError('unauthenticated', INACTIVE_PLATFORM.description);
     const request = readUpload(await http.content.bytes(MAX_UPLOAD_BYTES), headerOf(http, 'content-type'), name);

@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto';
 import { credentialPem } from '../../../security/pki/certificate.js';
 import { httpTransport } from '../../../soap/client/http-transport.js';
 import type { Route } from '../../../soap/http/route.js';
@@ -23,7 +24,9 @@ export function startSandbox(
   const home = {
     id: settings.gateId,
     url: new URL(`${ownUrl}/efti/as4`),
-    certificates: [context.credential().certificate],
+    get certificates(): X509Certificate[] {
+      return [context.credential().certificate];
+    },
   };
   const mailbox = new Mailbox(context, {
     name: 'efti.sandbox-ee',

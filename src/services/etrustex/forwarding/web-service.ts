@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { httpTransport } from '../../../soap/client/http-transport.js';
+import { renewingTransport } from '../../../soap/client/http-transport.js';
 import { postMessage, statusError } from '../../../soap/client/post.js';
 import type { OutgoingMessage } from '../../../soap/outgoing.js';
 import { findElements, textOf } from '../../../xml/tree.js';
@@ -12,7 +12,7 @@ const TIMEOUT_MS = 5 * 60 * 1000;
 export function webServiceSender({
   outboundTls,
 }: Node): (target: URL, message: OutgoingMessage, signal: AbortSignal) => Promise<void> {
-  const transport = httpTransport(outboundTls);
+  const transport = renewingTransport(() => outboundTls);
   return async (target, message, signal) => {
     const url = new URL(target.origin + target.pathname + target.search);
     const login = Buffer.from(unescape(`${target.username}:${target.password}`)).toString('base64');

@@ -24,6 +24,11 @@ export class Configuration {
     return snapshot;
   }
 
+  /** Makes this node build its trust store again. */
+  forget(): void {
+    this.loaded = undefined;
+  }
+
   /** Makes a change and records it. */
   change<T>(event: AuditEvent, work: (tx: Transaction) => Promise<T>): Promise<T> {
     return this.context.database.transaction(async (tx) => {

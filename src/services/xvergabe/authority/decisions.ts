@@ -105,9 +105,9 @@ export async function cancel(change: Change, numbers?: readonly number[]): Promi
   await change.audit('tender.cancel', { lots: numbers });
 }
 
-export async function archive({ tender, audit }: Change): Promise<void> {
-  if (tender.archived || !(tender.outcome || isDraft(tender))) throw wrongStatus(tender);
-  tender.archived = true;
+export async function archive({ tender, now, audit }: Change): Promise<void> {
+  if (tender.archivedAt || !(tender.outcome || isDraft(tender))) throw wrongStatus(tender);
+  tender.archivedAt = now.getTime();
   await audit('tender.archive');
 }
 

@@ -40,7 +40,7 @@ export function createTender(tenders: Tenders, definition: TenderDefinition, act
 
 export async function publishTender(change: Change): Promise<void> {
   const { tender } = change;
-  if (!isDraft(tender) || tender.archived) throw conflict('Only a draft can be published.');
+  if (!isDraft(tender) || tender.archivedAt) throw conflict('Only a draft can be published.');
   for (const call of callsOf(tender, PROCEDURES[tender.procedureType].contest ? 'participation' : 'offer')) {
     startRound(change, call, []);
     await publishCall(change, call);

@@ -15,7 +15,7 @@ export function conflict(message: string): AdminError {
 }
 
 export function authorityStatus(tender: Tender): string {
-  return tender.archived ? 'ARCHIVED' : isDraft(tender) ? 'DRAFT' : statusOf(tender);
+  return tender.archivedAt ? 'ARCHIVED' : isDraft(tender) ? 'DRAFT' : statusOf(tender);
 }
 
 export function wrongStatus(tender: Tender): AdminError {
@@ -23,7 +23,7 @@ export function wrongStatus(tender: Tender): AdminError {
 }
 
 export function checkRunning(tender: Tender): void {
-  if (tender.outcome || tender.archived || isDraft(tender)) throw wrongStatus(tender);
+  if (tender.outcome || tender.archivedAt || isDraft(tender)) throw wrongStatus(tender);
 }
 
 export function undecidedLot({ lots }: Tender, number: number): Lot {
@@ -35,7 +35,7 @@ export function undecidedLot({ lots }: Tender, number: number): Lot {
 
 /** The calls in a scope whose documents and deadline still matter. There is at least one. */
 export function adjustableCalls(tender: Tender, { stage = 'offer', lot }: Scope): Call[] {
-  if (tender.outcome || tender.archived) throw wrongStatus(tender);
+  if (tender.outcome || tender.archivedAt) throw wrongStatus(tender);
   if (stage === 'participation') {
     if (lot !== undefined) throw new AdminError('invalid', 'lot: The participation contest covers all lots');
     const contest = currentCalls(tender).filter((call) => call.stage === stage && call.state !== 'expired');

@@ -113,7 +113,7 @@ export function submissionRoutes(tenders: Tenders): AdminRoute[] {
         if (!transfer) throw noSuchTransfer(params.id);
         return withUploads(platform, [{ role: 'receipt', fileName: 'Laufzettel.xml', content }], ([processCard]) =>
           tenders.change(transfer.tender_id, 'admin', async (change) => {
-            if (change.tender.archived || !processCard) throw wrongStatus(change.tender);
+            if (change.tender.archivedAt || !processCard) throw wrongStatus(change.tender);
             const receiptId = await reportArrival(change, transfer.id, { receivedAt, processCard });
             const response = responseOf(await storedMessage(change.tx, transfer.bidder, receiptId));
             return { receiptId, ...response, warnings: response.warning };

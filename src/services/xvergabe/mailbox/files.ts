@@ -83,7 +83,10 @@ export function referenceTo({ id, file_name, size }: Pick<FileRow, 'id' | 'file_
   return { attachmentID: id, fileName: file_name, fileSize: BigInt(size) };
 }
 
-export async function removeFiles({ platform, tx }: Change, filter: Partial<FileRow>): Promise<void> {
+export async function removeFiles(
+  { platform, tx }: Pick<Change, 'platform' | 'tx'>,
+  filter: Partial<FileRow>,
+): Promise<void> {
   for (const { blob_id: id } of await findFiles(tx, filter)) if (id !== null) await platform.blobs.remove(tx, id);
   await tx.sql<FileRow>(TABLE).where(filter).delete();
 }

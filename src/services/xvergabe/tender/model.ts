@@ -23,7 +23,7 @@ export interface Tender {
   readonly lots: Lot[];
   readonly calls: Call[];
   outcome?: Outcome;
-  archived?: boolean;
+  archivedAt?: number;
 }
 
 export const KEY_PATTERN = /^[A-Za-z0-9][\w.-]{0,99}$/;

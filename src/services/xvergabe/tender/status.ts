@@ -23,7 +23,7 @@ export function isDraft({ calls }: Tender): boolean {
 
 /** Whether bidders can see it. */
 export function isVisible(tender: Tender): boolean {
-  return !tender.archived && !isDraft(tender);
+  return !tender.archivedAt && !isDraft(tender);
 }
 
 /** The calls of the stage that the tender is in, without those whose lots are all decided. */
