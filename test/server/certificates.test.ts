@@ -70,7 +70,7 @@ describe('reloading certificates', function () {
     await sandbox.get('/nothing', { agent });
     expect(Object.values(agent.freeSockets)[0][0]).to.equal(connection);
     agent.destroy();
-    await clients(sandbox, 'sml-admin').monitoring.isAlive();
+    await clients(sandbox, 'sml-admin').monitoring.isAlive({});
   });
 
   it('signs and decrypts with the new key', async () => {
@@ -104,7 +104,7 @@ describe('reloading certificates', function () {
         );
       return [
         await passes(sandbox.context.trust.verify(client.certificate)),
-        await passes(clients(sandbox, client).monitoring.isAlive()),
+        await passes(clients(sandbox, client).bdmsl.isAlive({})),
         (await sandbox.get('/xvg/demo', { as: client, headers })).status === 200,
       ];
     };
