@@ -39,6 +39,8 @@ const MAX_URLS_PER_CERTIFICATE = 4;
 export class RevocationChecker {
   private readonly configured: readonly RevocationList[];
   private readonly downloads = new Map<string, Download>();
+  /** By URL, the latest download that its issuer had signed. */
+  private readonly genuine = new Map<string, readonly RevocationList[]>();
 
   constructor(private readonly options: RevocationOptions) {
     this.configured = options.crls?.flatMap(readCrls) ?? [];
@@ -47,6 +49,7 @@ export class RevocationChecker {
   /** Forgets the fetched lists. */
   clear(): void {
     this.downloads.clear();
+    this.genuine.clear();
   }
 
   /** The issuer must be trusted and have signed the certificate, since the URLs that it names are fetched. */
@@ -76,12 +79,12 @@ export class RevocationChecker {
       return own.some((list) => list.isFresh(clock()) && list.isCompleteFor(certificate));
     };
 
-    const fetched = await Promise.all(urls.map((url) => this.listsAt(url)));
+    const fetched = await Promise.all(urls.map((url) => this.latestAt(url, issuer)));
     const atHand = [...this.configured, ...fetched.flat()];
     const settled = settles(atHand);
     const { crlUrls } = certificate;
     const named = distributionPoints ? crlUrls.filter((url) => /^https?:/i.test(url)) : [];
-    for (const url of named.slice(0, MAX_URLS_PER_CERTIFICATE)) if (settles(await this.listsAt(url))) return;
+    for (const url of named.slice(0, MAX_URLS_PER_CERTIFICATE)) if (settles(await this.latestAt(url, issuer))) return;
 
     const listExpected =
       crlUrls.length > 0 ||
@@ -91,6 +94,19 @@ export class RevocationChecker {
       const message = `No current revocation list is available for the certificate ${name()}.`;
       throw new TrustError('revocation-unknown', message);
     }
+  }
+
+  /** Lists travel over plain HTTP, so an older or a forged one must not displace one that we have seen. */
+  private async latestAt(url: string, issuer: X509Certificate): Promise<readonly RevocationList[]> {
+    const { clock = systemClock } = this.options;
+    const own = (lists: readonly RevocationList[]): RevocationList[] => lists.filter((list) => list.isIssuedBy(issuer));
+    const issuedAt = (lists: readonly RevocationList[]): number =>
+      Math.max(...own(lists).map(({ thisUpdate }) => thisUpdate.getTime()));
+    const fetched = await this.listsAt(url);
+    const earlier = this.genuine.get(url) ?? [];
+    if (issuedAt(earlier) > issuedAt(fetched)) return earlier;
+    if (own(fetched).some((list) => list.isFresh(clock()))) this.genuine.set(url, fetched);
+    return fetched;
   }
 
   private listsAt(url: string): Promise<readonly RevocationList[]> {
@@ -114,7 +130,7 @@ export class RevocationChecker {
         },
       ),
     };
-    if (!previous && this.downloads.size >= MAX_DOWNLOADS) this.downloads.clear();
+    if (!previous && this.downloads.size >= MAX_DOWNLOADS) this.clear();
     this.downloads.set(url, download);
     return download.lists;
   }

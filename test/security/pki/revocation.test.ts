@@ -55,6 +55,20 @@ describe('RevocationChecker', () => {
     expect(requests).to.have.length(3);
   });
 
+  it('lets neither an older nor a forged list undo a revocation, but a newer one', async () => {
+    const { check } = setUp('graceful', { cacheMs: 0 });
+    serve(root.issueCrl({ revoked: [leaf.certificate] }));
+    await expectRefusal(check(), 'revoked');
+    for (const list of [root.issueCrl({ thisUpdate: daysFromNow(-1) }), other.issueCrl()]) {
+      serve(list);
+      await expectRefusal(check(), 'revoked');
+    }
+    now = daysFromNow(1);
+    serve(root.issueCrl({ thisUpdate: now }));
+    await check();
+    expect(requests).to.have.length(4);
+  });
+
   it('accepts a sender again once it presents the successor of a revoked authority', async () => {
     const request = { subject: 'CN=Branch', privateKey: other.credential.privateKey, crlUrl: url };
     const [old, successor] = [await root.issueIntermediate(request), await root.issueIntermediate(request)];
