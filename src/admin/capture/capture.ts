@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Clock } from '../../security/clock.js';
 import type { RunningService, Service } from '../../services/service.js';
 import type { HttpRequest, HttpResponse, Route } from '../../soap/http/route.js';
@@ -5,7 +6,7 @@ import { createRouter } from '../../soap/http/router.js';
 import type { Logger } from '../../soap/logger.js';
 import type { Database } from '../../store/database.js';
 import type { Schedule } from '../../store/jobs/job.js';
-import { type Observed, observed } from './exchange.js';
+import { type Exchange, type Observed, observed } from './exchange.js';
 import { Exchanges } from './exchanges.js';
 import type { CaptureSettings } from './settings.js';
 
@@ -20,6 +21,7 @@ export interface CaptureOptions {
 const WRITE_AFTER_MS = 500;
 // What may wait for one write. Successes get half, so that a busy server still shows its refusals.
 const BATCH = { exchanges: 500, characters: 4_000_000 };
+const LONG_TEXT = 2000;
 /** The share of a bound that a node may write between two prunings. */
 const SLACK = 0.05;
 
@@ -71,7 +73,13 @@ export class Capture {
     this.batch = { waiting: [], characters: 0, skipped: 0 };
     if (skipped > 0) log.info({ skipped }, 'Some exchanges came too fast to be captured');
     if (waiting.length === 0) return;
-    const bytes = await this.exchanges.add(waiting.map((exchange) => exchange.masked()));
+    const masked: Exchange[] = [];
+    for (const exchange of waiting) {
+      masked.push(exchange.masked());
+      // Requests go first: a batch of awkward texts can take a second to mask.
+      if (exchange.characters > LONG_TEXT) await setImmediate();
+    }
+    const bytes = await this.exchanges.add(masked);
     this.unpruned += Math.max(bytes / settings.maxBytes, waiting.length / settings.maxExchanges);
     if (this.unpruned < SLACK) return;
     this.unpruned = 0;

@@ -59,7 +59,7 @@ export function observed(
   const { record, id, method, path, headers, peer, environment } = request;
   const { operation, caller, status, milliseconds, steps } = record;
   const plain = response.headers?.['content-type']?.includes('text/plain') && typeof response.body === 'string';
-  const replyText = record.replyXml ?? (plain ? (response.body as string).trim() : undefined);
+  const replyText = record.replyXml ?? (plain ? response.body.trim() : undefined);
   const refusal = record.refusal ?? (status >= 400 ? (plain && replyText) || `HTTP ${status}` : undefined);
   // Even where bodies are not kept, a refused one tells which values its cause must not quote.
   const sent = head(record.requestXml, bodies || refusal !== undefined ? maxBodyCharacters : 0);

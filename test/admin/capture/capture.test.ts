@@ -3,7 +3,10 @@ import { Agent } from 'node:https';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import iconv from 'iconv-lite';
+import { Capture } from '../../../src/admin/capture/capture.js';
+import { captureSettings } from '../../../src/admin/capture/settings.js';
 import { startServer } from '../../../src/server/server.js';
+import { CallRecord } from '../../../src/soap/http/record.js';
 import { HOUR } from '../../support/clock.js';
 import { temporaryFolder } from '../../support/folders.js';
 import { send } from '../../support/http.js';
@@ -104,6 +107,24 @@ describe('message capture', () => {
     for (const letter of 'ab') await post(`<a>${letter.repeat(20_000)}</a>`);
     expect(await list()).to.have.length(1);
     expect(await list('search=bbbbbbbbbbbbbbbb')).to.have.length(1);
+  });
+
+  it('skips what comes too fast, successes before refusals', async () => {
+    await sandbox.restart({ capture: {} });
+    const { context, definition } = sandbox.server.services[0];
+    const settings = { ...captureSettings.parse({}), bodies: true };
+    const capture = new Capture({ ...context, settings, services: [{ definition }] });
+    const environment = { clock: sandbox.clock };
+    for (const refusal of [...Array(300).fill(undefined), ...Array(300).fill('No')]) {
+      const record = Object.assign(new CallRecord(), { refusal });
+      const peer = { address: '', certificates: () => [] };
+      capture.observe({ id: 'x', method: 'GET', path: '/', headers: {}, record, peer, environment }, { status: 200 });
+    }
+    await capture.flush();
+    expect([(await list('refused=false&limit=1000')).length, (await list('refused=true&limit=1000')).length]).to.eql([
+      250, 250,
+    ]);
+    expect(sandbox.logs.find(({ skipped }) => skipped)).to.include({ skipped: 100 });
   });
 
   it('can be turned off', async () => {
