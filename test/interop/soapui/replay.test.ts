@@ -13,7 +13,8 @@ describe('the SoapUI projects, replayed twice on one sandbox', () => {
   let sandbox: TestSandbox, lines: string[][];
   const outcomesOf = (file) => lines.filter(([name]) => name === file).map(([, outcome]) => outcome);
 
-  before(async () => {
+  before(async function () {
+    this.timeout(400_000);
     const [out, classes] = [temporaryFolder(), temporaryFolder()];
     const classPath = [classes, ...JARS.map((name) => `/usr/share/java/${name}.jar`)].join(':');
     const compiling = run('javac', ['-proc:none', '-cp', classPath, '-d', classes, ...SOURCES]);

@@ -20,7 +20,7 @@ export function schemaForm({ properties = {}, required = [] }: Schema, options: 
   const { label, values = {}, main = Object.keys(properties) } = options;
   const fields = Object.entries(properties).map(([name, schema]) => {
     const title = name
-      .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+      .replace(/[A-Z]+/g, (capitals) => ` ${capitals.length > 1 ? capitals : capitals.toLowerCase()}`)
       .replace(/^./, (first) => first.toUpperCase());
     const control = controlFor(schema, title, values[name] ?? '');
     const hint = h('small', '', schema.items?.properties?.content ? '' : schema.description);
