@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { issuerName, subjectName } from '../../security/pki/names.js';
 import type { Service } from '../../services/service.js';
-import type { HttpRequest, HttpResponse } from '../../soap/http/route.js';
+import type { HttpRequest, HttpResponse, Peer } from '../../soap/http/route.js';
 import { excerpt } from '../../xml/errors.js';
 import { Masker, maskHeaders } from './mask.js';
 
@@ -64,7 +64,7 @@ export function observed(
   // Even where bodies are not kept, a refused one tells which values its cause must not quote.
   const sent = head(record.requestXml, bodies || refusal !== undefined ? maxBodyCharacters : 0);
   const answered = head(replyText, bodies ? maxBodyCharacters : 0);
-  const [certificate] = refusal === undefined ? [] : peer.certificates();
+  const certificate = refusal === undefined ? undefined : presented(peer);
   const facts = {
     id,
     at: environment.clock(),
@@ -92,12 +92,22 @@ export function observed(
       path: excerpt(path, 300),
       operation: operation && excerpt(operation, 300),
       caller: caller && excerpt(caller, 300),
-      certificate: certificate && { subject: subjectName(certificate), issuer: issuerName(certificate) },
+      certificate,
       refusal: reason(refusal),
       steps: steps.map(({ name, failure }) => ({ name, failure: reason(failure) })),
     };
   }
   return { characters: sent.text.length + answered.text.length, masked };
+}
+
+function presented(peer: Peer): Exchange['certificate'] {
+  try {
+    const [certificate] = peer.certificates();
+    return certificate && { subject: subjectName(certificate), issuer: issuerName(certificate) };
+  } catch {
+    // An unreadable certificate may be the very cause of the refusal.
+    return undefined;
+  }
 }
 
 interface Head {

@@ -127,6 +127,13 @@ describe('message capture', () => {
     expect(sandbox.logs.find(({ skipped }) => skipped)).to.include({ skipped: 100 });
   });
 
+  it('captures the refusal of a certificate that a proxy has garbled', async () => {
+    await sandbox.restart({ proxy: { addresses: ['127.0.0.1', '::1'], certificateHeader: 'x-certificate' } });
+    const exchange = await shown(await post('<a/>', { headers: { 'x-certificate': 'garbled' } }));
+    expect(exchange.refusal).to.match(/certificate/i);
+    expect(exchange).not.to.have.property('certificate');
+  });
+
   it('can be turned off', async () => {
     await sandbox.restart({ capture: { enabled: false } });
     await post('<a/>');
