@@ -24,7 +24,11 @@ function entryPoints(): Map<string, string> {
 function print(declaration: ts.Declaration): string {
   const node = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
   const text = printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
-  return text.replace(/^(export )?(declare )?/, '').replace(/^ +private (?!constructor).*\n/gm, '');
+  // Private members, and what a function takes out of its parameters, are no part of a signature.
+  return text
+    .replace(/^(export )?(declare )?/, '')
+    .replace(/^ +private (?!constructor).*\n/gm, '')
+    .replace(/\{ [\w, .]+\}(?=\??:)/g, '_');
 }
 
 /** The names of each entry point, and a text with the declaration of each and of all that they lead to. */

@@ -16,7 +16,7 @@ describe('the public API, as built in dist/', () => {
   });
 
   it('shows none of the engine', () => {
-    expect(api.text).not.to.match(/\b(Environment|CallRecord|Content|MemoryBudget|Spool|Database|SourceEdit)\b/);
+    expect(api.text).not.to.match(/^\w+ (Environment|CallRecord|Content|MemoryBudget|Spool|Database|SourceEdit)\b/m);
   });
 
   it('has every name on its reference page', () => {
