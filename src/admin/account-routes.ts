@@ -68,10 +68,10 @@ export function accountRoutes(byService: ReadonlyMap<string, Accounts>): AdminRo
       summary: "List a service's accounts by name",
       params: ofService,
       query: z.object({ after: z.string().optional().describe('Only names after this one'), limit: limitField }),
-      response: z.object({ accounts: z.array(account) }),
+      response: z.array(account),
       errors: notFound,
       handle: ({ params: { service }, query }) =>
-        using(service, async (accounts) => ({ accounts: (await accounts.list(query)).map(view) })),
+        using(service, async (accounts) => (await accounts.list(query)).map(view)),
     }),
     adminRoute({
       method: 'GET',

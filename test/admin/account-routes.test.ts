@@ -68,7 +68,7 @@ describe('managing accounts', () => {
       await sandbox.admin('POST', `/api/accounts/desk/${name}`, { attributes: { role: 'clerk' } });
     expect((await sandbox.admin('DELETE', '/api/accounts/desk/x2')).status).to.equal(204);
     const { body } = await sandbox.admin('GET', '/api/accounts/desk?after=x1&limit=1');
-    expect(body.accounts.map(({ name }) => name)).to.eql(['x3']);
+    expect(body.map(({ name }) => name)).to.eql(['x3']);
   });
 
   it("starts after an identity's certificate was given to another account", async () => {

@@ -19,15 +19,15 @@ export const settings = z.object({
   gateTimeoutSeconds: seconds.default(60),
   platformAttempts: z.int().min(1).default(5),
   cacheSeconds: z.number().min(0).default(60),
-  resultMinutes: z.number().positive().default(60),
-  identifierDays: z.number().positive().default(365),
+  resultRetentionMinutes: z.number().positive().default(60),
+  identifierRetentionDays: z.number().positive().default(365),
   maxSearchResults: z.int().min(1).default(5000),
   as4: z
     .strictObject({
       mutualTls: z.boolean().default(true),
       attempts: z.int().min(1).default(7),
       timeoutSeconds: seconds.default(10),
-      keepDays: z.number().min(1).default(30),
+      retentionDays: z.number().min(1).default(30),
     })
     .prefault({}),
 });

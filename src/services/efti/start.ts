@@ -69,7 +69,7 @@ function retention({ database, clock, settings }: EftiContext, registry: Registr
     async run({ signal }) {
       const now = clock().getTime();
       await database.transaction((tx) => removeExpired(tx, now));
-      await database.transaction((tx) => removeMessages(tx, now - Math.round(settings.as4.keepDays * DAY_MS)));
+      await database.transaction((tx) => removeMessages(tx, now - Math.round(settings.as4.retentionDays * DAY_MS)));
       await registry.purge(signal);
     },
   };

@@ -53,7 +53,7 @@ export function adminRoutes(context: ServiceContext, parts: Parts): AdminRoute[]
     adminRoute({
       method: 'PATCH',
       path: '/api/sml/subdomains/:name',
-      command: 'sml subdomain set',
+      command: 'sml subdomain update',
       summary: 'Give a subdomain a profile or another identifier length',
       params: name,
       body: rules,

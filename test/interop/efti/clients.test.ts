@@ -60,7 +60,7 @@ describe('eFTI with Python clients', () => {
       'next answer': ['plain@python', LORRY.datasetId],
     });
     await sandbox.drainJobs();
-    const { messages } = (await sandbox.admin('GET', '/api/efti/messages?partner=eu-lv01')).body;
+    const messages = (await sandbox.admin('GET', '/api/efti/messages?partner=eu-lv01')).body;
     expect(messages.map(({ state }) => state)).to.deep.equal([
       'acknowledged',
       'processed',

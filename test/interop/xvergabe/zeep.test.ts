@@ -54,7 +54,7 @@ describe('XVergabe with zeep and openssl cms', () => {
 
   it('runs a negotiated procedure, created from a file, with a contest, two rounds and two bidders', async () => {
     const created = await sandbox.cli([
-      ...['xvergabe', 'tender', 'create', '--json-file', join(projectRoot, 'fixtures/xvergabe/tender.json')],
+      ...['xvergabe', 'tender', 'add', '--json-file', join(projectRoot, 'fixtures/xvergabe/tender.json')],
       ...['--encryption-certificates-file', certificate(), '--participation-deadline', tomorrow()],
     ]);
     expect(created.status, created.stderr).to.equal(0);

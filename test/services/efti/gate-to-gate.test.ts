@@ -37,7 +37,7 @@ describe('eFTI over AS4', () => {
     '<consignment xmlns="http://efti.eu/v1/consignment/common"><information>ū</information></consignment>';
   const search = (country: string[]) =>
     inspector.finish(SEARCH, { vehicleRegistrationNumber: 'abc 123', searchCountries: { country } });
-  const messages = async (filter: string) => (await sandbox.admin('GET', `/api/efti/messages?${filter}`)).body.messages;
+  const messages = async (filter: string) => (await sandbox.admin('GET', `/api/efti/messages?${filter}`)).body;
 
   before(async () => {
     sandbox = await startGate({ as4: { attempts: 2 } });

@@ -88,7 +88,7 @@ describe('eFTI: uploads and registration', () => {
     expect((await search('GHJ555')).verdict).to.equal('ERROR LT: More than 2 consignments match. Narrow the search!');
     expect((await sandbox.admin('DELETE', '/api/efti/platforms/acme')).status).to.equal(204);
     expect(textsOf((await search('GHJ555')).result, 'platformId')).to.deep.equal(['platform-lt-001']);
-    expect((await sandbox.admin('GET', '/api/efti/platforms')).body.platforms.map(({ id }) => id)).to.deep.equal([
+    expect((await sandbox.admin('GET', '/api/efti/platforms')).body.map(({ id }) => id)).to.deep.equal([
       'platform-lt-001',
     ]);
   });

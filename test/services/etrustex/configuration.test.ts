@@ -222,7 +222,7 @@ describe('e-TrustEx operational services', () => {
     await node.admin('PATCH', `parties/${node.receiver.id}`, { events: ['CFG'] });
     const { id } = await node.admin('POST', 'parties', { name: 'Brief', identifiers: ['NAL#B'] });
     const agreement = await node.agree({ id }, node.sender);
-    expect(await node.admin('GET', `agreements?party=${id}`)).to.eql({ agreements: [agreement] });
+    expect(await node.admin('GET', `agreements?party=${id}`)).to.eql([agreement]);
     expect(await node.admin('GET', `parties/${id}`)).to.deep.include({ identifiers: ['NAL#B'], agents: [] });
     expect([
       await statusOf('DELETE', `parties/${id}`),

@@ -51,7 +51,7 @@ export class Mailbox implements Inbox {
     private readonly context: EftiContext,
     private readonly options: MailboxOptions,
   ) {
-    this.windowMs = (context.settings.as4.keepDays * DAY_MS) / 2;
+    this.windowMs = (context.settings.as4.retentionDays * DAY_MS) / 2;
     this.party = { ...options.party, mode: MODE, trust: context.trustOptions, clock: context.clock };
     this.route = accessPoint({ ...options, party: this.party, inbox: this });
     this.sendJob = defineJob(`${options.name}.send`);

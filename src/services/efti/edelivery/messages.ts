@@ -77,7 +77,7 @@ export function messageListRoute(database: Queryable, mailbox: string): AdminRou
       before: z.int().optional().describe('Only messages with a lower id'),
       limit: limitField,
     }),
-    response: z.object({ messages: z.array(shown) }),
+    response: z.array(shown),
     async handle({ query: { receipts, before, limit, ...filter } }) {
       const select = database
         .sql<MessageRow>(MESSAGES)
@@ -96,14 +96,13 @@ export function messageListRoute(database: Queryable, mailbox: string): AdminRou
         'receipt',
         'created_at',
       );
-      const messages = rows.map((row) => ({
+      return rows.map((row) => ({
         ...row,
         messageId: row.message_id,
         conversationId: (JSON.parse(row.header) as Header).conversationId,
         receipt: receipts ? row.receipt : undefined,
         createdAt: new Date(row.created_at),
       }));
-      return { messages };
     },
   });
 }

@@ -62,10 +62,8 @@ export function partyRoutes(context: EftiContext, registry: Registry): AdminRout
         path: `/api/efti/${role}s`,
         command: `efti ${role} list`,
         summary: `List the registered ${role}s`,
-        response: z.object({ [`${role}s`]: z.array(shown) }),
-        handle: async () => ({
-          [`${role}s`]: (await accounts.list()).filter(({ attributes }) => attributes.role === role).map(view),
-        }),
+        response: z.array(shown),
+        handle: async () => (await accounts.list()).filter(({ attributes }) => attributes.role === role).map(view),
       }),
       adminRoute({
         method: 'DELETE',

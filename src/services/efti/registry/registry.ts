@@ -64,10 +64,10 @@ export class Registry {
     await tx.sql('efti_consignments').where({ platform }).delete();
   }
 
-  /** Forgets what has not been updated for `identifierDays`, in short transactions. */
+  /** Forgets what has not been updated for `identifierRetentionDays`, in short transactions. */
   async purge(signal: AbortSignal): Promise<void> {
     const { database, clock, settings } = this.context;
-    const before = clock().getTime() - Math.round(settings.identifierDays * DAY_MS);
+    const before = clock().getTime() - Math.round(settings.identifierRetentionDays * DAY_MS);
     for (let removed = PAGE; removed === PAGE && !signal.aborted; await nextTurn()) {
       removed = await database.transaction(async ({ sql }) => {
         const old = sql('efti_consignments').select('id').where('updated_at', '<', before).limit(PAGE);

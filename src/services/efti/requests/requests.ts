@@ -74,7 +74,7 @@ export class Requests {
       ...asked,
       createdAt,
       deadline,
-      expiresAt: deadline + Math.round(settings.resultMinutes * 60_000),
+      expiresAt: deadline + Math.round(settings.resultRetentionMinutes * 60_000),
     };
     await insertRequest(tx, request, calls, !failure && !asked.origin);
     for (const { party, protocol } of calls) if (protocol) await this.network.ask[protocol](tx, party, request);

@@ -33,8 +33,8 @@ export function agreementRoutes(node: Node): AdminRoute[] {
       command: 'etrustex agreement list',
       summary: "List a party's interchange agreements",
       query: z.object({ party: idField }),
-      response: z.object({ agreements: z.array(agreement) }),
-      handle: async ({ query }) => ({ agreements: (await selectAgreements(node.database, query)).map(shown) }),
+      response: z.array(agreement),
+      handle: async ({ query }) => (await selectAgreements(node.database, query)).map(shown),
     }),
     adminRoute({
       method: 'POST',

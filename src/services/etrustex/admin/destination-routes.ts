@@ -39,10 +39,9 @@ export function destinationRoutes(node: Node): AdminRoute[] {
       command: 'etrustex destination list',
       summary: 'List where documents are forwarded to',
       query: z.object({ party: idField.optional() }),
-      response: z.object({ destinations: z.array(destination) }),
-      handle: async ({ query }) => ({
-        destinations: (await database.sql<Destination>(DESTINATIONS).where(query).orderBy('id')).map(shown),
-      }),
+      response: z.array(destination),
+      handle: async ({ query }) =>
+        (await database.sql<Destination>(DESTINATIONS).where(query).orderBy('id')).map(shown),
     }),
     adminRoute({
       method: 'POST',

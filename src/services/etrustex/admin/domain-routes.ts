@@ -16,8 +16,8 @@ export function domainRoutes(node: Node): AdminRoute[] {
       path: '/api/etrustex/domains',
       command: 'etrustex domain list',
       summary: 'List the business domains with their policies',
-      response: z.object({ domains: z.array(domain) }),
-      handle: async () => ({ domains: await allDomains(node.database) }),
+      response: z.array(domain),
+      handle: async () => await allDomains(node.database),
     }),
     adminRoute({
       method: 'PUT',
@@ -36,8 +36,8 @@ export function domainRoutes(node: Node): AdminRoute[] {
       path: '/api/etrustex/profiles',
       command: 'etrustex profile list',
       summary: 'List the profiles',
-      response: z.object({ profiles: z.array(params.extend({ transactions })) }),
-      handle: async () => ({ profiles: await allProfiles(node.database) }),
+      response: z.array(params.extend({ transactions })),
+      handle: async () => await allProfiles(node.database),
     }),
     adminRoute({
       method: 'PUT',

@@ -65,10 +65,8 @@ export function partyRoutes(node: Node): AdminRoute[] {
       command: 'etrustex party list',
       summary: "List a business domain's parties",
       query: z.object({ domain, after: z.int().default(0).describe('Only ids after this one'), limit: limitField }),
-      response: z.object({ parties: z.array(party) }),
-      handle: async ({ query }) => ({
-        parties: (await listParties(database, query.domain, query.after, query.limit)).map(shown),
-      }),
+      response: z.array(party),
+      handle: async ({ query }) => (await listParties(database, query.domain, query.after, query.limit)).map(shown),
     }),
     adminRoute({
       method: 'GET',

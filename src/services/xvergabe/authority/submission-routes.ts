@@ -55,7 +55,7 @@ export function submissionRoutes(tenders: Tenders): AdminRoute[] {
     adminRoute({
       method: 'GET',
       path: '/api/xvergabe/tenders/:tender/files/:id',
-      command: 'xvergabe file get',
+      command: 'xvergabe file fetch',
       summary: 'Download a tender document, an attachment, a container or a file from one',
       params: tenderParams.extend({ id: z.string() }),
       response: 'download',

@@ -53,7 +53,7 @@ export function tenderRoutes(tenders: Tenders): AdminRoute[] {
     adminRoute({
       method: 'POST',
       path: '/api/xvergabe/tenders',
-      command: 'xvergabe tender create',
+      command: 'xvergabe tender add',
       summary: 'Create a tender, and publish it unless it is a draft',
       body: tenderFields,
       response: tenderView,
@@ -82,7 +82,7 @@ export function tenderRoutes(tenders: Tenders): AdminRoute[] {
     adminRoute({
       method: 'PUT',
       path: '/api/xvergabe/tenders/:tender/documents/:name',
-      command: 'xvergabe document put',
+      command: 'xvergabe document set',
       summary: 'Add or replace a tender document; bidders get a new invitation',
       params: documentParams,
       body: documentFields.extend(scopeFields),

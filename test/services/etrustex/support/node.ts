@@ -161,7 +161,7 @@ class TestNode {
   }
 
   async idOf(name: string): Promise<number> {
-    return (await this.admin('GET', 'parties')).parties.find((party) => party.name === name).id;
+    return (await this.admin('GET', 'parties')).find((party) => party.name === name).id;
   }
 
   /** A new party with a login and no agreement. */
@@ -179,7 +179,7 @@ class TestNode {
 
   /** Runs `work` while the default domain has another policy. */
   async withPolicy(policy: object, work: () => Promise<unknown>) {
-    const { name, ...before } = (await this.admin('GET', 'domains')).domains.find((each) => each.name === 'Generic');
+    const { name, ...before } = (await this.admin('GET', 'domains')).find((each) => each.name === 'Generic');
     await this.admin('PUT', `domains/${name}`, policy);
     await work().finally(() => this.admin('PUT', `domains/${name}`, before));
   }
