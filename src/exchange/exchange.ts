@@ -60,7 +60,8 @@ export function createExchange<Metadata, Fields = object>(
 
   async function offer(tx: Transaction, document: StoredDocument<Metadata>): Promise<void> {
     if (!(await push?.wanted(tx, document))) return;
-    await jobs.enqueue(tx, pushJob, { id: document.id }, { orderingKey: pushLine(document.mailbox) });
+    const { id, mailbox } = document;
+    await jobs.enqueue(tx, pushJob, { id }, { orderingKey: pushLine(mailbox), waitsFor: mailbox });
   }
 
   async function all(tx: Transaction, query: DocumentQuery<Metadata>): Promise<StoredDocument<Metadata>[]> {

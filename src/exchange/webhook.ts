@@ -54,7 +54,7 @@ export function webhook({ name, settings, jobs, clock, outboundTls }: ExchangeCo
       const type = `${document.direction}.${document.state}`;
       if (url === undefined || !EVENTS.has(type)) return;
       const event = { type, timestamp: document.updatedAt, service: name, data: documentView.parse(document) };
-      await jobs.enqueue(tx, job, { id: randomUUID(), event });
+      await jobs.enqueue(tx, job, { id: randomUUID(), event }, { waitsFor: 'back office' });
     },
   };
 }

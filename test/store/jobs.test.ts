@@ -111,6 +111,33 @@ describe('background jobs', () => {
     expect((await rows())[0]).to.include({ state: 'pending', attempts: 0, lease: null, run_at: now });
   });
 
+  it('leave room for local work and for other parties, however many parties hang', async () => {
+    const types = ['test.push', 'test.webhook', 'test.local'].map((name) => defineJob<string>(name));
+    const [push, webhook, local] = types;
+    const hanging: string[] = [];
+    let onDone;
+    const allDone = new Promise((resolve) => (onDone = resolve));
+    const run = async (party, { signal }) => {
+      if (party.startsWith('hung'))
+        await new Promise((resolve) => hanging.push(party) && signal.addEventListener('abort', resolve));
+      else if (done.push(party) === 2) onDone();
+    };
+    await database.transaction(async (tx) => {
+      for (let n = 0; n < 20; n++) {
+        await jobs.enqueue(tx, push, `hung ${n}`, { waitsFor: `hung ${n}` });
+        await jobs.enqueue(tx, webhook, 'hung', { waitsFor: 'hung' });
+      }
+      await jobs.enqueue(tx, webhook, 'healthy', { waitsFor: 'healthy' });
+      await jobs.enqueue(tx, local, 'local');
+    });
+    const options = { database, jobs, clock, log: silentLogger, concurrency: 4, leaseMs: MINUTE, schedules: [] };
+    workers.push(await Worker.create({ ...options, handlers: types.map((type) => type.handle(run)) }));
+    workers[0].start();
+    await allDone;
+    expect(done).to.have.members(['healthy', 'local']);
+    expect([hanging.filter((party) => party === 'hung').length, hanging.length]).to.eql([2, 2 + 16]);
+  });
+
   it('cannot hold up a shutdown for ever', async () => {
     let onStart;
     const started = new Promise((resolve) => (onStart = resolve));

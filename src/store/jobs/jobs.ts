@@ -13,6 +13,11 @@ export interface EnqueueOptions {
    * up those behind it. Start the key with the service's name.
    */
   readonly orderingKey?: string;
+  /**
+   * The outside party that the job calls, by any name that is unique among the jobs of its type. Such jobs have slots
+   * of their own, and each party only a few, so one that hangs delays nobody else.
+   */
+  readonly waitsFor?: string;
 }
 
 /** The queue of background jobs. It emits `change` after a commit that may have made one due. */
@@ -26,7 +31,7 @@ export class Jobs extends EventEmitter<{ change: [] }> {
     tx: Transaction,
     type: JobType<Payload>,
     payload: NoInfer<Payload>,
-    { runAt, orderingKey }: EnqueueOptions = {},
+    { runAt, orderingKey, waitsFor }: EnqueueOptions = {},
   ): Promise<void> {
     const now = this.clock().getTime();
     const behind = orderingKey !== undefined && (await firstInLine(tx, orderingKey));
@@ -34,6 +39,7 @@ export class Jobs extends EventEmitter<{ change: [] }> {
       name: type.name,
       payload: JSON.stringify(payload ?? null),
       ordering_key: orderingKey ?? null,
+      waits_for: waitsFor ?? null,
       state: behind ? 'blocked' : 'pending',
       run_at: runAt?.getTime() ?? now,
       created_at: now,

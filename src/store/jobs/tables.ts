@@ -8,6 +8,7 @@ export interface JobRow {
   name: string;
   payload: string;
   ordering_key: string | null;
+  waits_for: string | null;
   state: JobState;
   /** While the job runs, this is when its lease ends. */
   run_at: number;
@@ -45,4 +46,5 @@ export const jobMigrations: readonly Migration[] = [
       });
     },
   },
+  { name: 'waits-for', up: (sql) => sql.schema.alterTable('jobs', (table) => table.text('waits_for')) },
 ];

@@ -6,6 +6,7 @@ import type { Database, Queryable, Transaction } from '../database.js';
 import { defineJob, type JobHandler, PermanentFailure, type RetryPolicy, type Schedule } from './job.js';
 import type { Jobs } from './jobs.js';
 import { enqueueScheduled, registerSchedules } from './schedules.js';
+import { Slots } from './slots.js';
 import type { JobRow } from './tables.js';
 
 export interface WorkerOptions {
@@ -105,21 +106,27 @@ export class Worker {
     return round;
   }
 
-  /** No kind of job gets more than half of the slots, so a slow receiver cannot hold up the rest. */
+  /** The oldest jobs that are due and have a slot. */
   private async due({ sql }: Queryable): Promise<JobRow[]> {
     const { concurrency, clock } = this.options;
-    const taken = [...this.running.keys()];
-    const hasRoom = (name: string): boolean => taken.filter((job) => job.name === name).length < concurrency / 2;
-    const runningIds = taken.map(({ id }) => id);
-    const candidates = await sql<JobRow>('jobs')
-      .where({ state: 'pending' })
-      .where('run_at', '<=', clock().getTime())
-      .whereIn('name', [...this.handlers.keys()].filter(hasRoom))
-      .whereNotIn('id', runningIds)
-      .orderBy(['run_at', 'id'])
-      .limit(concurrency - taken.length);
-    for (const job of candidates) if (hasRoom(job.name)) taken.push(job);
-    return taken.slice(runningIds.length);
+    const running = [...this.running.keys()];
+    const slots = new Slots(concurrency, [...running]);
+    const chosen: JobRow[] = [];
+    for (;;) {
+      const select = sql<JobRow>('jobs')
+        .where({ state: 'pending' })
+        .where('run_at', '<=', clock().getTime())
+        .whereNotIn(
+          'id',
+          [...running, ...chosen].map(({ id }) => id),
+        );
+      slots.narrow(select, [...this.handlers.keys()]);
+      const candidates = await select.orderBy(['run_at', 'id']).limit(concurrency);
+      const admitted = candidates.filter((job) => slots.take(job));
+      chosen.push(...admitted);
+      // A full page may hide the jobs of other types and parties.
+      if (candidates.length < concurrency || admitted.length === 0) return chosen;
+    }
   }
 
   private async claim(tx: Transaction): Promise<JobRow[]> {

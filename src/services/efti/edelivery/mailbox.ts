@@ -60,7 +60,7 @@ export class Mailbox implements Inbox {
 
   async send(tx: Transaction, partner: string, header: Header, xml: string): Promise<void> {
     const letter = { partner, messageId: newMessageId(), ...header, payload: Buffer.from(xml) };
-    await this.context.jobs.enqueue(tx, this.sendJob, await this.insert(tx, 'out', letter));
+    await this.context.jobs.enqueue(tx, this.sendJob, await this.insert(tx, 'out', letter), { waitsFor: partner });
   }
 
   accept({ id, from, refTo, action, conversationId, payloads }: UserMessage): ReturnType<Inbox['accept']> {

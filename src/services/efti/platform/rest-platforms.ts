@@ -26,7 +26,7 @@ export class RestPlatforms {
   ) {}
 
   ask(tx: Transaction, platformId: string, { id }: GateRequest): Promise<void> {
-    return this.context.jobs.enqueue(tx, askPlatform, { id, platformId });
+    return this.context.jobs.enqueue(tx, askPlatform, { id, platformId }, { waitsFor: platformId });
   }
 
   job(requests: Requests): JobHandler {

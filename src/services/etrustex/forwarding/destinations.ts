@@ -41,7 +41,7 @@ export async function scheduleForwarding({ jobs }: Node, tx: Transaction, messag
       tx,
       forwardMessage,
       { message: message.id, destination: id },
-      { orderingKey: `etrustex.destination.${id}` },
+      { orderingKey: `etrustex.destination.${id}`, waitsFor: String(id) },
     );
   }
 }

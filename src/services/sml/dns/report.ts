@@ -30,7 +30,7 @@ export class InconsistencyReports {
     required((await this.configuration.current()).properties, 'mail.smtp.host');
     const { database, jobs, audit } = this.context;
     await database.transaction(async (tx) => {
-      await jobs.enqueue(tx, sendReport, { recipient });
+      await jobs.enqueue(tx, sendReport, { recipient }, { waitsFor: 'mail server' });
       await audit.record(tx, { actor, action: 'report.request', subject: recipient });
     });
   }

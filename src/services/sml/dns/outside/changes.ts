@@ -43,7 +43,7 @@ export class DnsChanges {
     for (let start = 0; start < names.length; start += BATCH_SIZE) {
       await tx.sql<Change>(TABLE).insert(names.slice(start, start + BATCH_SIZE).map((name) => ({ zone, name })));
     }
-    await this.context.jobs.enqueue(tx, updateZone, { zone }, { orderingKey: `sml.dns:${zone}` });
+    await this.context.jobs.enqueue(tx, updateZone, { zone }, { orderingKey: `sml.dns:${zone}`, waitsFor: zone });
   }
 
   async ofSmp(tx: Transaction, { zone }: Subdomain, smp: Smp): Promise<void> {
