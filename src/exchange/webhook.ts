@@ -1,6 +1,8 @@
 import { createHmac, randomUUID } from 'node:crypto';
-import http from 'node:http';
-import https from 'node:https';
+import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
+import { httpTransport } from '../soap/client/http-transport.js';
+import { withTimeout } from '../soap/client/timeout.js';
 import type { Transaction } from '../store/database.js';
 import { defineJob, type JobHandler } from '../store/jobs/job.js';
 import type { ExchangeContext } from './context.js';
@@ -19,31 +21,27 @@ const TIMEOUT_MS = 15_000;
 export function webhook({ name, settings, jobs, clock, outboundTls }: ExchangeContext): Webhook {
   const { url, secret = '' } = settings.webhook;
   const key = Buffer.from(secret.replace(/^whsec_/, ''), 'base64');
+  const transport = httpTransport(outboundTls);
   const job = defineJob<{ id: string; event: object }>(`${name}.webhook`);
 
-  async function deliver({ id, event }: { id: string; event: object }, signal: AbortSignal): Promise<void> {
+  async function deliver({ id, event }: { id: string; event: object }, stopping: AbortSignal): Promise<void> {
     if (url === undefined) return;
     const body = JSON.stringify(event);
     const timestamp = Math.floor(clock().getTime() / 1000);
     const headers = {
       'content-type': 'application/json',
       'webhook-id': id,
-      'webhook-timestamp': timestamp,
+      'webhook-timestamp': String(timestamp),
       'webhook-signature': `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64')}`,
     };
-    const status = await new Promise<number>((resolve, reject) => {
-      const request = (/^https/i.test(url) ? https : http).request(url, {
-        method: 'POST',
-        headers,
-        signal,
-        ...outboundTls,
+    const status = await withTimeout(TIMEOUT_MS, stopping, async (signal) => {
+      const response = await transport({ url: new URL(url), headers, body, signal }).catch((error: unknown) => {
+        signal.throwIfAborted();
+        throw error;
       });
-      const timer = setTimeout(() => request.destroy(new Error('The webhook did not answer in time')), TIMEOUT_MS);
-      request.on('response', (response) => resolve(response.resume().statusCode ?? 0));
-      request
-        .on('error', reject)
-        .on('close', () => clearTimeout(timer))
-        .end(body);
+      // The status is the whole answer, but only a reply that is read to its end frees the connection.
+      await finished(Readable.from(response.body).resume()).catch(() => undefined);
+      return response.status;
     });
     if (status < 200 || status > 299) throw new Error(`The webhook answered with status ${status}`);
   }

@@ -10,6 +10,7 @@ import type { OutgoingMessage } from '../outgoing.js';
 import { receiveMessage } from '../receive.js';
 import { serialiseMessage } from '../send.js';
 import { CallError } from './errors.js';
+import { withTimeout } from './timeout.js';
 import type { Transport, TransportResponse } from './transport.js';
 
 export interface ClientRequest {
@@ -41,20 +42,18 @@ export async function postMessage(request: ClientRequest, options: PostOptions):
   const headers: Record<string, string> = { 'accept-encoding': 'gzip', ...httpHeaders, 'content-type': contentType };
   if (message.version === '1.1') headers.soapaction = quote(soapAction);
 
-  const timeout = new AbortController();
-  const timer = setTimeout(() => timeout.abort(), options.timeoutMs);
-  const signal = options.signal ? AbortSignal.any([options.signal, timeout.signal]) : timeout.signal;
-  try {
-    return await readResponse(await options.transport({ url, headers, body, signal }), options);
-  } catch (cause) {
-    options.signal?.throwIfAborted();
-    if (cause instanceof CallError) throw cause;
-    if (signal.aborted) throw new CallError('timeout', `${url.origin} did not answer within ${options.timeoutMs} ms.`);
-    const error: NodeJS.ErrnoException = asError(cause);
-    throw new CallError('connection', `The call to ${url.origin} failed: ${error.message || error.code}`, { cause });
-  } finally {
-    clearTimeout(timer);
-  }
+  return withTimeout(options.timeoutMs, options.signal, async (signal) => {
+    try {
+      return await readResponse(await options.transport({ url, headers, body, signal }), options);
+    } catch (cause) {
+      options.signal?.throwIfAborted();
+      if (cause instanceof CallError) throw cause;
+      if (signal.aborted)
+        throw new CallError('timeout', `${url.origin} did not answer within ${options.timeoutMs} ms.`);
+      const error: NodeJS.ErrnoException = asError(cause);
+      throw new CallError('connection', `The call to ${url.origin} failed: ${error.message || error.code}`, { cause });
+    }
+  });
 }
 
 async function readResponse(

@@ -1,3 +1,4 @@
+import { withTimeout } from '../../../soap/client/timeout.js';
 import type { Transport } from '../../../soap/client/transport.js';
 import { RequestError } from '../../../soap/errors.js';
 import { Content } from '../../../soap/http/content.js';
@@ -48,23 +49,22 @@ export class RestPlatforms {
 
     const message = restMessage(id, question, new Date(createdAt));
     const datasets = question.kind === 'dataset' ? this.datasets : undefined;
-    const giveUp = new AbortController();
-    const timer = setTimeout(() => giveUp.abort(), remainingMs);
-    try {
-      const answer = await this.call(platform.url, message, datasets, AbortSignal.any([run.signal, giveUp.signal]));
-      if (answer) return answer;
-    } catch (error) {
-      if (giveUp.signal.aborted) return undefined;
-      if (error instanceof RequestError) {
-        return { status: '502', description: `The platform's response is not valid. ${error.message}` };
+    return withTimeout(remainingMs, run.signal, async (signal) => {
+      try {
+        const answer = await this.call(platform.url, message, datasets, signal);
+        if (answer) return answer;
+      } catch (error) {
+        if (run.signal.aborted) throw error;
+        if (signal.aborted) return undefined;
+        if (error instanceof RequestError) {
+          return { status: '502', description: `The platform's response is not valid. ${error.message}` };
+        }
+        if (run.attempt < settings.platformAttempts) throw error;
+        log.warn({ err: error, platformId, id }, 'A platform is given up on');
+        return { status: '502', description: 'Platform is not available!' };
       }
-      if (run.signal.aborted || run.attempt < settings.platformAttempts) throw error;
-      log.warn({ err: error, platformId, id }, 'A platform is given up on');
-      return { status: '502', description: 'Platform is not available!' };
-    } finally {
-      clearTimeout(timer);
-    }
-    throw new Error('The platform answered PENDING');
+      throw new Error('The platform answered PENDING');
+    });
   }
 
   private async call(
