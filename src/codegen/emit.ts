@@ -15,9 +15,10 @@ export interface EmitOptions {
 
 /** TypeScript modules by file name: one for each WSDL with a service, `types.ts`, `documents.ts` and `index.ts`. */
 export function emit(
-  contracts: readonly Contract[],
+  loaded: readonly Contract[],
   { schemas = [], runtime = 'soapstone/runtime' }: EmitOptions = {},
 ): Map<string, string> {
+  const contracts = loaded.map((contract) => withOwnServices(contract, loaded));
   const plan = planFor(
     [...contracts, ...schemas],
     contracts.flatMap(({ services }) => services),
@@ -47,4 +48,12 @@ export function emit(
     .map(({ path, schema }) => texts.addSchema(path, schema));
   if (sources.length > 0) exports.push(list('export {', sources, "} from './documents.js';", 0));
   return files.set('documents.ts', texts.print()).set('index.ts', `${[BANNER, ...exports].join('\n')}\n`);
+}
+
+/** A service that a WSDL only imports belongs to the module of the WSDL that defines it, where there is one. */
+function withOwnServices(contract: Contract, all: readonly Contract[]): Contract {
+  const isElsewhere = ({ file, name }: Service): boolean =>
+    file !== contract.file &&
+    all.some((other) => other.file === file && other.services.some((one) => one.file === file && one.name === name));
+  return { ...contract, services: contract.services.filter((service) => !isElsewhere(service)) };
 }

@@ -1,3 +1,4 @@
+import { parse } from 'node:path';
 import type { ElementDescriptor, TypeTable } from '../binding/descriptors.js';
 import type { ComplexType, Components, Element, Service, SimpleType } from '../contract/model.js';
 import { elementsOf } from '../contract/services.js';
@@ -35,7 +36,7 @@ export function planFor(sources: readonly Components[], services: readonly Servi
 
   // What handlers name most gets the first pick: services, faults, types, and then the aliases of elements.
   const serviceNames = services.map((service) => {
-    const name = pascalCase(service.name).replace(/(Service)?$/, 'Service');
+    const name = pascalCase(distinctName(service, services)).replace(/(Service)?$/, 'Service');
     const handler = scope.claim(name);
     return [service, { handler, constant: scope.claim(camelCase(handler)) }] as const;
   });
@@ -81,6 +82,12 @@ export function plannedIn<K, V>(planned: ReadonlyMap<K, V>, key: K): V {
   const value = planned.get(key);
   if (value === undefined) throw new Error('The component belongs to another contract.');
   return value;
+}
+
+/** Versions of a service share its name. Their files tell them apart better than a serial number would. */
+function distinctName({ name, file }: Service, all: readonly Service[]): string {
+  const isShared = all.some((other) => other.name === name && other.file !== file);
+  return isShared ? parse(file).name : name;
 }
 
 /** A name that several namespaces have starts with the prefix in each of them. */

@@ -37,6 +37,7 @@ export class ContractLoader {
     const { services, warnings } = readServices(set, reader);
     return {
       ...componentsOf(set, reader),
+      file: sourceOf(set.entry.root).file,
       services,
       documents: set.documents(),
       warnings: [...new Set([...warnings, ...set.schemas.flatMap(schemaWarnings)])],

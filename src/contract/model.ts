@@ -139,6 +139,8 @@ export interface Operation extends Documented {
 export interface Service extends Documented {
   /** That of the `wsdl:service` where this is unambiguous, or else that of the port type or the binding. */
   readonly name: string;
+  /** The WSDL that has its first port, or else its binding. It may be an imported one. */
+  readonly file: string;
   readonly portType: QName;
   readonly versions: readonly SoapVersion[];
   readonly ports: readonly string[];
@@ -148,6 +150,7 @@ export interface Service extends Documented {
 }
 
 export interface Contract extends Components {
+  readonly file: string;
   /** In the order of their first ports. */
   readonly services: readonly Service[];
   readonly documents: ContractDocuments;

@@ -42,6 +42,7 @@ export function readServices(set: DocumentSet, reader: SchemaReader): { services
     const implied = elementsOf(operations).flatMap((element) => elements.implied(element) ?? []);
     return {
       name: nameOf(bindings, all),
+      file: sourceOf(ports[0] ?? bindings[0].node).file,
       portType: definedName(portType),
       documentation: documentationOf(portType) ?? (ports[0]?.parent && documentationOf(ports[0].parent)),
       versions: [...new Set(bindings.map(({ version }) => version))],

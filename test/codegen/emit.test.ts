@@ -137,4 +137,22 @@ describe('generated code', () => {
     ]);
     expect(files.get('index.ts')).to.include('export { payloadSchema }');
   });
+
+  it('emits an imported service once, and names the versions of a service after their files', () => {
+    const wsdl = echoWsdl(xsd(root(sequence(element('a')))));
+    const namespace = /targetNamespace="([^"]+)"/.exec(wsdl)![1];
+    const first = writeFiles({
+      'Echo-1.0.wsdl': wsdl,
+      'Echo-1.1.wsdl': wsdl,
+      'all.wsdl': `<definitions xmlns="http://schemas.xmlsoap.org/wsdl/" targetNamespace="urn:example:all">
+        <import namespace="${namespace}" location="Echo-1.0.wsdl"/></definitions>`,
+    });
+    const servicesIn = (...names: string[]) => {
+      const loader = new ContractLoader();
+      const files = emit(names.map((name) => loader.contract(join(dirname(first), name))));
+      return [...files.values()].join().match(/\w+(?=: ServiceDescriptor)/g);
+    };
+    expect(servicesIn('all.wsdl', 'Echo-1.0.wsdl', 'Echo-1.1.wsdl')).to.eql(['echo10Service', 'echo11Service']);
+    expect(servicesIn('all.wsdl')).to.eql(['echoService']);
+  });
 });

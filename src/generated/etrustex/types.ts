@@ -4119,7 +4119,7 @@ export class QueryFault extends DeclaredFault<FaultType> {
   }
 }
 
-export class RetrieveFault extends DeclaredFault<FaultType> {
+export class RetrieveFaultFault extends DeclaredFault<FaultType> {
   constructor(reason: string, detail: FaultType, options?: FaultOptions) {
     super(retrieveFaultElement, reason, detail, options);
   }
@@ -4155,7 +4155,7 @@ export class Ica21Fault extends DeclaredFault<FaultType> {
   }
 }
 
-export class RetrieveFaultFault extends DeclaredFault<FaultType> {
+export class RetrieveFault extends DeclaredFault<FaultType> {
   constructor(reason: string, detail: FaultType, options?: FaultOptions) {
     super(retrieveFaultElement2, reason, detail, options);
   }

@@ -550,7 +550,7 @@ const exampleXsd = `<?xml version="1.0" encoding="UTF-8"?>
 </xs:schema>
 `;
 
-export const documentHandlingSvcServiceDocuments = {
+export const wsPullServiceDocuments = {
   contract: { entry: 'WS_PULL.wsdl', documents: { 'WS_PULL.wsdl': wsPULLWsdl, 'WS_CHANNEL.xsd': wsCHANNELXsd } },
   schema: {
     entry: '@entry.xsd',
@@ -558,7 +558,7 @@ export const documentHandlingSvcServiceDocuments = {
   },
 };
 
-export const documentHandlingSvcService2Documents = {
+export const wsPushServiceDocuments = {
   contract: { entry: 'WS_PUSH.wsdl', documents: { 'WS_PUSH.wsdl': wsPUSHWsdl, 'WS_CHANNEL.xsd': wsCHANNELXsd } },
   schema: {
     entry: '@entry.xsd',

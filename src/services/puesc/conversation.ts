@@ -1,4 +1,4 @@
-import { documentHandlingSvcService } from '../../generated/puesc/index.js';
+import { wsPullService } from '../../generated/puesc/index.js';
 import type { Call, Conversation, Login } from '../conversation.js';
 
 const TRADER: Login = { scheme: 'password-sha1-digest', identity: 'puesc-trader' };
@@ -8,7 +8,7 @@ const DECLARATION =
 function call(name: string, operation: string, content: string): Call {
   return {
     name,
-    to: { path: '/seap_wsChannel/DocumentHandlingPort', service: documentHandlingSvcService },
+    to: { path: '/seap_wsChannel/DocumentHandlingPort', service: wsPullService },
     login: TRADER,
     header: `<Action xmlns="http://www.w3.org/2005/08/addressing">${operation}</Action>
 <MessageID xmlns="http://www.w3.org/2005/08/addressing">urn:uuid:{{uuid}}</MessageID>`,

@@ -1,6 +1,6 @@
 import type { Documents } from '../../exchange/index.js';
 import type {
-  DocumentHandlingSvcService,
+  WsPullService,
   GetDocumentsRequest,
   GetDocumentsResponse,
   GetNextDocumentRequest,
@@ -17,7 +17,7 @@ import type { PuescContext, Trader } from './settings.js';
 
 const MAX_DOCUMENTS = 100;
 
-export class PullHandler implements DocumentHandlingSvcService<Trader> {
+export class PullHandler implements WsPullService<Trader> {
   constructor(
     private readonly context: PuescContext,
     private readonly documents: Documents<Metadata>,

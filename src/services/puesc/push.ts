@@ -1,6 +1,6 @@
 import type { Documents } from '../../exchange/index.js';
 import {
-  documentHandlingSvcService2 as pushContract,
+  wsPushService,
   pushAcceptDocumentResponseElement,
   PushBusinessErrorFault,
 } from '../../generated/puesc/index.js';
@@ -42,7 +42,7 @@ export async function pushDocument(
     passwordType: 'digest',
     digestSecret: address.digest === 'sha1' ? sha1Password : clearPassword,
   } as const;
-  const receiver = createClient(pushContract, {
+  const receiver = createClient(wsPushService, {
     url: address.url,
     tls: { ...outboundTls, fingerprint: address.fingerprint ?? undefined },
     interceptors: [anyNamespaceInResult, withAddressing(), withWsSecurity({ usernameToken, clock })],

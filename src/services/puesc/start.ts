@@ -1,5 +1,5 @@
 import { createExchange, type Exchange, PayloadSchemas, scriptedErrors } from '../../exchange/index.js';
-import { documentHandlingSvcService as pullContract, exampleSchema } from '../../generated/puesc/index.js';
+import { exampleSchema, wsPullService } from '../../generated/puesc/index.js';
 import { addressing } from '../../soap/addressing.js';
 import { sha1Password } from '../../soap/auth/credentials.js';
 import { usernameToken } from '../../soap/auth/username-token.js';
@@ -40,9 +40,9 @@ export function start(context: PuescContext): RunningService {
   const upds = new UpdTracker(context, exchange.documents, receipts);
   const check = new Check(context, schemas, receipts, upds);
   const handler = new PullHandler(context, exchange.documents, new Intake(context, exchange.documents, schemas));
-  const scripted = scriptedErrors(context, { contracts: [pullContract], errors: documentedErrors });
+  const scripted = scriptedErrors(context, { contracts: [wsPullService], errors: documentedErrors });
 
-  const pull = endpoint(pullContract, scripted.around(handler), {
+  const pull = endpoint(wsPullService, scripted.around(handler), {
     path: '/seap_wsChannel/DocumentHandlingPort',
     authenticate: usernameToken({
       credentials: accounts,

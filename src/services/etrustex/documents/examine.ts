@@ -1,8 +1,8 @@
 import { BindingError, type ServiceDescriptor } from '../../../binding/service.js';
 import { applicationResponseService } from '../../../generated/etrustex/ApplicationResponse-2.0.js';
 import { attachedDocumentService } from '../../../generated/etrustex/AttachedDocument-2.0.js';
-import { documentBundleService } from '../../../generated/etrustex/DocumentBundle-2.0.js';
-import { documentBundleService2 } from '../../../generated/etrustex/DocumentBundle-2.1.js';
+import { documentBundle20Service } from '../../../generated/etrustex/DocumentBundle-2.0.js';
+import { documentBundle21Service } from '../../../generated/etrustex/DocumentBundle-2.1.js';
 import { eventNotificationService } from '../../../generated/etrustex/EventNotification-1.0.js';
 import {
   documentBundleElement,
@@ -44,7 +44,7 @@ export interface Findings {
 const MAX_LISTED_CODE_LENGTH = 250;
 
 const CONTRACTS: Record<DocumentType, ServiceDescriptor> = {
-  BDL: documentBundleService,
+  BDL: documentBundle20Service,
   '301': applicationResponseService,
   '916': attachedDocumentService,
   EVN: eventNotificationService,
@@ -63,7 +63,7 @@ export function examine(type: DocumentType, content: Content, today: string): Fi
 function applyRules(type: DocumentType, { operation, document }: Content, today: string): Findings {
   // Versions 2.0 and 2.1 of the bundle differ only in the namespace of this element.
   const version21 = type === 'BDL' && document.namespace === documentBundleElement.namespace;
-  const violation = schemaOf(version21 ? documentBundleService2 : CONTRACTS[type]).check(operation);
+  const violation = schemaOf(version21 ? documentBundle21Service : CONTRACTS[type]).check(operation);
   if (violation) return { violation: violation.message };
   switch (type) {
     case 'BDL':
