@@ -1,8 +1,8 @@
 import { Command } from 'commander';
-import type { Server } from '../server/server.js';
 import { StartError } from '../server/start-error.js';
 import { CommandError } from './command-error.js';
 import { parsePort } from './port.js';
+import { welcome } from './welcome.js';
 
 interface Flags {
   readonly sandbox?: boolean;
@@ -52,21 +52,4 @@ async function serve({ sandbox, config, adminPort, dnsPort, ...flags }: Flags): 
   if (server.sandbox) process.stderr.write(welcome(server, server.sandbox));
   await signalled;
   await server.stop();
-}
-
-function welcome({ url, adminUrl, dnsPort, services }: Server, { file, info }: NonNullable<Server['sandbox']>): string {
-  const rows = [
-    ...services.flatMap(({ definition, routes = [] }) =>
-      routes.map(({ path }, index) => [index === 0 ? definition.name : '', url + path]),
-    ),
-    ...(dnsPort === undefined ? [] : [['DNS', `port ${dnsPort}`]]),
-    ['console', `${adminUrl}/console/`],
-    ['credentials', file],
-  ];
-  const example = services.find(({ definition }) => definition.sandbox?.example)?.definition.sandbox?.example?.(info);
-  return [
-    '\nThe Soapstone sandbox is ready. Add ?wsdl to a SOAP address for its contract.\n',
-    ...rows.map(([label = '', value]) => `  ${label.padEnd(13)}${value}`),
-    example === undefined ? '\n' : `\nPaste this into another terminal:\n\n${example}\n\n`,
-  ].join('\n');
 }

@@ -16,7 +16,8 @@ describe('soapstone serve', function () {
     const [log, closed] = [text(child.stdout), once(child, 'close')];
     try {
       const [welcome] = await Promise.race([once(child.stderr, 'data'), closed]);
-      expect(String(welcome)).to.include('sandbox is ready');
+      expect(String(welcome)).to.include('sandbox is ready').and.include('/etrustex/').and.include('\ncurl ');
+      expect(String(welcome).split('\n')).to.have.length.at.most(24);
       const { url, adminUrl, ca } = JSON.parse(readFileSync(join(cwd, 'data/sandbox.json'), 'utf8'));
       expect(ca).to.match(/data.certs.ca\.pem$/);
       expect((await send(`${url}/nothing`, { ca: readFileSync(ca) })).status).to.equal(404);

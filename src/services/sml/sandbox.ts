@@ -1,14 +1,11 @@
 import { curlExample, type SandboxInfo, type SandboxLogin } from '../sandbox.js';
 
 const CREATE_SMP = `<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body>
-    <CreateServiceMetadataPublisherService xmlns="http://busdox.org/serviceMetadata/locator/1.0/">
-      <PublisherEndpoint>
-        <LogicalAddress>https://smp.example.org</LogicalAddress>
-        <PhysicalAddress>192.0.2.1</PhysicalAddress>
-      </PublisherEndpoint>
-      <ServiceMetadataPublisherID>my-first-smp</ServiceMetadataPublisherID>
-    </CreateServiceMetadataPublisherService>
-  </Body></Envelope>`;
+  <CreateServiceMetadataPublisherService xmlns="http://busdox.org/serviceMetadata/locator/1.0/">
+  <PublisherEndpoint><LogicalAddress>https://smp.example.org</LogicalAddress>
+  <PhysicalAddress>192.0.2.1</PhysicalAddress></PublisherEndpoint>
+  <ServiceMetadataPublisherID>my-first-smp</ServiceMetadataPublisherID>
+  </CreateServiceMetadataPublisherService></Body></Envelope>`;
 
 export const sandbox = {
   settings: { zone: 'sml.test' },
