@@ -2,7 +2,7 @@
 export type { Added, Attachment, DocumentQuery, DocumentState, Draft, StoredDocument, StoredFile } from './document.js';
 export type { Documents } from './documents.js';
 export { createExchange, type Exchange } from './exchange.js';
-export { localTime, startOfDay } from './local-time.js';
+export { fromLocalTime, localTime, startOfDay } from './local-time.js';
 export type { AddressedPosting, Composed, ExchangeOptions, Posting, Push, Reply, Verdict } from './options.js';
 export { type PayloadSchema, PayloadSchemas } from './payload-schemas.js';
 export { type ScriptedErrors, scriptedErrors } from './scripted-errors.js';

@@ -9,9 +9,17 @@ export function localTime(time: Date, timeZone: string): string {
   return format.format(time).replace(' ', 'T');
 }
 
-/** When a day such as `2030-01-31` begins in a zone whose clocks do not change around midnight. */
+/** When a clock in a zone shows a time such as `2030-01-31T23:59:59`. */
+export function fromLocalTime(text: string, timeZone: string): Date {
+  const asUtc = Date.parse(`${text}Z`);
+  const offsetAt = (instant: number): number =>
+    Date.parse(`${localTime(new Date(instant), timeZone)}Z`) - Math.floor(instant / 1000) * 1000;
+  // The first guess may lie on the other side of a change of the clocks.
+  const guess = asUtc - offsetAt(asUtc);
+  return new Date(Number.isNaN(guess) ? NaN : asUtc - offsetAt(guess));
+}
+
+/** When a day such as `2030-01-31` begins in a zone. */
 export function startOfDay(date: string, timeZone: string): Date {
-  const midnight = new Date(`${date}T00:00:00Z`);
-  const offset = Date.parse(`${localTime(midnight, timeZone)}Z`) - midnight.getTime();
-  return new Date(midnight.getTime() - offset);
+  return fromLocalTime(`${date}T00:00:00`, timeZone);
 }

@@ -1,8 +1,8 @@
+import { DAY_MS } from '../security/clock.js';
 import type { Schedule } from '../store/jobs/job.js';
 import type { ExchangeContext } from './context.js';
 import { documentOf, type DocumentRow, selectDocuments } from './tables.js';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const BATCH = 100;
 
 /** Removes the documents that were finished with longer ago than the settings keep them. Open ones always stay. */

@@ -2,3 +2,5 @@
 export type Clock = () => Date;
 
 export const systemClock: Clock = () => new Date();
+
+export const DAY_MS = 24 * 60 * 60 * 1000;

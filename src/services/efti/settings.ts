@@ -33,5 +33,3 @@ export const settings = z.object({
 });
 
 export type EftiContext = ServiceContext<z.output<typeof settings>, PartyAttributes>;
-
-export const DAY_MS = 24 * 60 * 60 * 1000;

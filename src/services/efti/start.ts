@@ -1,3 +1,4 @@
+import { DAY_MS } from '../../security/clock.js';
 import { credentialPem } from '../../security/pki/certificate.js';
 import { renewingTransport } from '../../soap/client/http-transport.js';
 import type { Schedule } from '../../store/jobs/job.js';
@@ -17,7 +18,7 @@ import { removeExpired } from './requests/request-store.js';
 import { Requests } from './requests/requests.js';
 import { Routing } from './requests/routing.js';
 import { startSandbox } from './sandbox/start.js';
-import { DAY_MS, type EftiContext } from './settings.js';
+import type { EftiContext } from './settings.js';
 
 const MAILBOX = 'efti.as4';
 

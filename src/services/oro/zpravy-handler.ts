@@ -1,6 +1,7 @@
 import { Binary } from '../../binding/binary.js';
-import { type Documents, localTime } from '../../exchange/index.js';
+import { type Documents, fromLocalTime } from '../../exchange/index.js';
 import type * as contract from '../../generated/oro/index.js';
+import { DAY_MS } from '../../security/clock.js';
 import { embeddedXml } from '../../security/signature/embedded.js';
 import type { Context } from '../../soap/context.js';
 import type { ServiceContext } from '../service.js';
@@ -12,7 +13,7 @@ import type { Trees } from './trees.js';
 
 /** Of the specification that this implements. */
 const INTERFACE_VERSION = '1.2.2';
-const DEFAULT_SEARCH_MS = 60 * 24 * 60 * 60 * 1000;
+const DEFAULT_SEARCH_MS = 60 * DAY_MS;
 
 type Call = Context<User>;
 
@@ -124,9 +125,7 @@ function timeOf(parameter: string, text: string | null | undefined): Date | unde
   const zoned = /(Z|[+-]\d\d:\d\d)$/.test(text);
   const time = /^\d{4}-/.test(text) ? Date.parse(zoned ? text : `${text}Z`) : NaN;
   if (Number.isNaN(time)) throw invalid(parameter, 'Range', `${parameter} must lie in the years 1 to 9999.`);
-  const offsetAt = (instant: number): number =>
-    Date.parse(`${localTime(new Date(instant), 'Europe/Prague')}Z`) - Math.floor(instant / 1000) * 1000;
   // Clients say "always" with the years 1 and 9999, in which the offset is of no account.
   const isModern = time > 0 && text < '9999';
-  return new Date(zoned || !isModern ? time : time - offsetAt(time - offsetAt(time)));
+  return zoned || !isModern ? new Date(time) : fromLocalTime(text, 'Europe/Prague');
 }

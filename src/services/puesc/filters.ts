@@ -1,5 +1,6 @@
 import { type DocumentQuery, startOfDay } from '../../exchange/index.js';
 import type { GetDocumentsRequest, GetNextDocumentSiscRequest } from '../../generated/puesc/index.js';
+import { DAY_MS } from '../../security/clock.js';
 import { excerpt } from '../../xml/errors.js';
 import { type Metadata, TIME_ZONE } from './document.js';
 import { described } from './faults.js';
@@ -7,7 +8,6 @@ import type { Trader } from './settings.js';
 
 type Query = DocumentQuery<Metadata>;
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const MAX_PERIOD_MS = 10 * DAY_MS;
 
 /** The outbound documents that a trader asks for, and may have. */

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Documents } from '../../exchange/index.js';
 import { dokumentElement, type UPD, upoSchema } from '../../generated/puesc/index.js';
+import { DAY_MS } from '../../security/clock.js';
 import { elementsAt } from '../../security/signature/syntax.js';
 import { schemaOf } from '../../soap/validate.js';
 import type { Queryable, Transaction } from '../../store/database.js';
@@ -12,7 +13,6 @@ import type { Metadata, PuescDocument } from './document.js';
 import type { Receipts } from './receipts.js';
 import type { PuescContext } from './settings.js';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const CHECK_PAUSE_MS = 60_000;
 
 const deadline = defineJob<{ id: string }>('puesc.upd-deadline');

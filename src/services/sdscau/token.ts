@@ -1,4 +1,5 @@
 import { createDecipheriv, type KeyObject, randomUUID } from 'node:crypto';
+import { DAY_MS } from '../../security/clock.js';
 import { unwrapPkcs1 } from '../../security/encryption/rsa-pkcs1.js';
 import type { Credentials } from '../../soap/auth/credentials.js';
 import { AuthenticationError } from '../../soap/auth/errors.js';
@@ -22,7 +23,7 @@ export const SECEXT = 'http://schemas.xmlsoap.org/ws/2002/12/secext';
 const SECURITY = { namespace: SECEXT, name: 'Security' };
 export const AES_BYTES = 16;
 // Far longer than any token is fresh, so that a client with a fixed key finds out.
-const KEY_MEMORY_MS = 24 * 60 * 60 * 1000;
+const KEY_MEMORY_MS = DAY_MS;
 
 /**
  * The AT portal's encrypted UsernameToken. Until the password has proved right, whatever goes wrong under the

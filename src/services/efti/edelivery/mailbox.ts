@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { DAY_MS } from '../../../security/clock.js';
 import { TrustError } from '../../../security/pki/errors.js';
 import { accessPoint, type AccessPointOptions, type Inbox } from '../../../soap/as4/access-point.js';
 import { EbmsError, RefusedByPartner } from '../../../soap/as4/errors.js';
@@ -10,7 +11,7 @@ import { asError } from '../../../soap/errors.js';
 import type { Route } from '../../../soap/http/route.js';
 import type { Transaction } from '../../../store/database.js';
 import { defineJob, type JobHandler, type JobRun, type JobType } from '../../../store/jobs/job.js';
-import { DAY_MS, type EftiContext } from '../settings.js';
+import type { EftiContext } from '../settings.js';
 import { type Header, type Letter, type MessageRow, MESSAGES, readLetter } from './messages.js';
 
 const PAYLOAD_ID = 'message';

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { consignmentElement, type Consignment, type SupplyChainConsignment } from '../../../generated/efti/index.js';
+import { DAY_MS } from '../../../security/clock.js';
 import type { Transaction } from '../../../store/database.js';
 import { parseXml } from '../../../xml/parse.js';
-import { DAY_MS, type EftiContext } from '../settings.js';
+import type { EftiContext } from '../settings.js';
 import { type Criteria, matches, normalise, searchKeys } from './criteria.js';
 
 const PAGE = 200;

@@ -1,6 +1,7 @@
+import { DAY_MS } from '../../../security/clock.js';
 import type { Transaction } from '../../../store/database.js';
 import type { Schedule } from '../../../store/jobs/job.js';
-import { addYears, DAY_MS, dayOf } from '../calendar.js';
+import { addYears, dayOf } from '../calendar.js';
 import { allDomains } from '../directory/domains.js';
 import type { Node } from '../settings.js';
 import { MESSAGES, type Message } from './messages.js';

@@ -5,9 +5,10 @@ import type {
   CodeType,
   PartyRoleType,
 } from '../../../generated/etrustex/types.js';
+import { DAY_MS } from '../../../security/clock.js';
 import type { Transaction } from '../../../store/database.js';
 import type { Access } from '../access/authorize.js';
-import { DAY_MS, readDate } from '../calendar.js';
+import { readDate } from '../calendar.js';
 import { DirectoryChanges, type AgreementDraft, type Member } from '../directory/changes.js';
 import { delegationsOf, saveDelegation } from '../directory/delegations.js';
 import {

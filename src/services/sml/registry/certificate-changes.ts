@@ -1,4 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
+import { DAY_MS } from '../../../security/clock.js';
 import { validityOf } from '../../../security/pki/certificate.js';
 import { TrustError } from '../../../security/pki/errors.js';
 import type { Queryable, Transaction } from '../../../store/database.js';
@@ -17,7 +18,6 @@ interface Plan {
 }
 
 const TABLE = 'sml_certificate_change';
-const DAY_MS = 24 * 60 * 60 * 1000;
 
 /** Passes SMPs from one certificate to another. */
 export class CertificateChanges {
