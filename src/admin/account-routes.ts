@@ -1,10 +1,10 @@
-import { randomBytes, type X509Certificate } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { AdminError, adminRoute, fileField, limitField, type AdminRoute } from '../api/route.js';
-import type { Binary } from '../binding/binary.js';
-import { CertificateFormatError, fingerprint, readCertificate, validityOf } from '../security/pki/certificate.js';
+import { certificateField } from '../api/certificate-field.js';
+import { AdminError, adminRoute, limitField, type AdminRoute } from '../api/route.js';
+import { fingerprint, validityOf } from '../security/pki/certificate.js';
 import { issuerName, subjectName } from '../security/pki/names.js';
-import { AccountError, type Account, type AccountChanges } from '../store/accounts/account.js';
+import type { Account, AccountChanges } from '../store/accounts/account.js';
 import type { Accounts } from '../store/accounts/accounts.js';
 
 const account = z.object({
@@ -21,7 +21,7 @@ const changed = account.extend({ password: z.string().optional().describe('Only 
 const changes = z.object({
   password: z.string().optional().describe('Use --password-file to keep it out of the process list'),
   generatePassword: z.boolean().optional().describe('Set a random password, which is shown this once'),
-  certificates: z.array(fileField).max(20).optional().describe("In PEM or DER; they replace the account's"),
+  certificates: z.array(certificateField).max(20).optional().describe("In PEM or DER; they replace the account's"),
   attributes: z.record(z.string(), z.unknown()).optional().describe("The service's own; null removes one"),
   enabled: z.boolean().optional(),
 });
@@ -43,10 +43,7 @@ export function accountRoutes(byService: ReadonlyMap<string, Accounts>): AdminRo
       const known = [...byService.keys()].join(', ') || 'none';
       throw new AdminError('not-found', `No running service '${service}' has accounts. Those that have: ${known}`);
     }
-    return work(accounts).catch((error: unknown) => {
-      if (error instanceof CertificateFormatError) throw new AdminError('invalid', `certificates: ${error.message}`);
-      throw error instanceof AccountError ? new AdminError(error.code, error.message) : error;
-    });
+    return work(accounts);
   }
 
   const save = (
@@ -55,7 +52,7 @@ export function accountRoutes(byService: ReadonlyMap<string, Accounts>): AdminRo
     body: z.output<typeof updates>,
   ): Promise<z.input<typeof changed>> =>
     using(service, async (accounts) => {
-      const values = await changesOf(body);
+      const values = changesOf(body);
       const password = body.generatePassword ? (values.password ?? undefined) : undefined;
       return { ...view(await accounts[verb](name, values)), password };
     });
@@ -122,7 +119,7 @@ export function accountRoutes(byService: ReadonlyMap<string, Accounts>): AdminRo
   ];
 }
 
-async function changesOf(body: z.output<typeof updates>): Promise<AccountChanges> {
+function changesOf(body: z.output<typeof updates>): AccountChanges {
   const { password, generatePassword, removePassword, certificates, removeCertificates, attributes, enabled } = body;
   if ([password !== undefined, generatePassword, removePassword].filter(Boolean).length > 1) {
     throw new AdminError('invalid', 'Give only one of password, generatePassword and removePassword');
@@ -130,10 +127,9 @@ async function changesOf(body: z.output<typeof updates>): Promise<AccountChanges
   if (certificates && removeCertificates) {
     throw new AdminError('invalid', 'Give only one of certificates and removeCertificates');
   }
-  const read = async (file: Binary): Promise<X509Certificate> => readCertificate(await file.bytes());
   return {
     password: generatePassword ? randomBytes(18).toString('hex') : removePassword ? null : password,
-    certificates: removeCertificates ? [] : certificates && (await Promise.all(certificates.map(read))),
+    certificates: removeCertificates ? [] : certificates,
     attributes,
     enabled,
   };

@@ -10,6 +10,7 @@ import { z } from 'zod';
 import { describeIssues, fromText, jsonSchemaOf } from '../api/json-schema.js';
 import { AdminError, type AdminRoute, type Download, ERROR_STATUS } from '../api/route.js';
 import type { Logger } from '../soap/logger.js';
+import { AccountError } from '../store/accounts/account.js';
 import { serveConsole } from './console/serve.js';
 import { OPENAPI_PATH, openApiDocument, type OpenApiDocument } from './openapi.js';
 
@@ -45,8 +46,8 @@ export function createAdminApp(options: AdminOptions): FastifyInstance {
   app.setNotFoundHandler(({ method, url }) => {
     throw new AdminError('not-found', `There is no ${method} ${url}; see ${OPENAPI_PATH}`);
   });
-  app.setErrorHandler((err: FastifyError | AdminError, request, reply) => {
-    if (err instanceof AdminError) {
+  app.setErrorHandler((err: FastifyError | AdminError | AccountError, request, reply) => {
+    if (err instanceof AdminError || err instanceof AccountError) {
       if (err.code === 'unauthorized') reply.header('www-authenticate', 'Bearer');
       return reply.code(ERROR_STATUS[err.code]).send({ code: err.code, message: err.message });
     }

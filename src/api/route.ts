@@ -89,15 +89,20 @@ export function adminRoute<
   return route;
 }
 
+export const isBase64 = (text: string): boolean => !/[^\w+/=\s-]|=[^=\s]/.test(text);
+
 /** A file in a request body: base64 in JSON, a path on the command line, and a `Binary` in the handler. */
 export const fileField = z
   .string()
-  .refine((text) => !/[^\w+/=\s-]|=[^=\s]/.test(text), 'Expected base64')
+  .refine(isBase64, 'Expected base64')
   .meta({ contentEncoding: 'base64' })
   .transform((text) => Binary.from(Buffer.from(text, 'base64')));
 
 /** A time in a request: ISO 8601 with a zone, and a `Date` in the handler. */
 export const timeField = z.iso.datetime({ offset: true }).transform((text) => new Date(text));
+
+/** An address to call or to show, in a request or a setting. */
+export const httpUrlField = z.url({ protocol: /^https?$/ });
 
 /** The size of a page in a query. */
 export const limitField = z.int().min(1).max(1000).default(100).describe('How many to return at most');

@@ -14,7 +14,7 @@ export function fromLocalTime(text: string, timeZone: string): Date {
   const asUtc = Date.parse(`${text}Z`);
   const offsetAt = (instant: number): number =>
     Date.parse(`${localTime(new Date(instant), timeZone)}Z`) - Math.floor(instant / 1000) * 1000;
-  // The first guess may lie on the other side of a change of the clocks.
+  // The guess may lie on the other side of a change of the clocks. Before the year 1000 there is none.
   const guess = asUtc - offsetAt(asUtc);
   return new Date(Number.isNaN(guess) ? NaN : asUtc - offsetAt(guess));
 }

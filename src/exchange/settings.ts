@@ -1,10 +1,11 @@
 import { z } from 'zod';
+import { httpUrlField } from '../api/route.js';
 
 /** The settings of every service on the exchange. Add the service's own with `.extend({...})`. */
 export const exchangeSettings = z.object({
   webhook: z
     .strictObject({
-      url: z.url({ protocol: /^https?$/ }).optional(),
+      url: httpUrlField.optional(),
       secret: z
         .string()
         .regex(/^(whsec_)?[A-Za-z\d+/]{32,}={0,2}$/, 'Expected at least 24 bytes in base64')

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { httpUrlField } from '../../api/route.js';
 import { pathSetting, type ServiceContext } from '../service.js';
-import { countryCode, type PartyAttributes, partyId, partyUrl } from './parties/attributes.js';
+import { countryCode, type PartyAttributes, partyId } from './parties/attributes.js';
 
 const seconds = z.number().positive().max(3600);
 
@@ -10,7 +11,12 @@ export const settings = z.object({
   country: countryCode,
   gates: z
     .array(
-      z.strictObject({ id: partyId, country: countryCode, url: partyUrl, certificates: z.array(pathSetting).min(1) }),
+      z.strictObject({
+        id: partyId,
+        country: countryCode,
+        url: httpUrlField,
+        certificates: z.array(pathSetting).min(1),
+      }),
     )
     .default([]),
   datasetSchema: pathSetting.optional(),

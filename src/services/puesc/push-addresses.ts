@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { AdminError, adminRoute, type AdminRoute } from '../../api/route.js';
+import { AdminError, type AdminRoute, adminRoute, httpUrlField } from '../../api/route.js';
 import type { Exchange } from '../../exchange/index.js';
 import type { Queryable } from '../../store/database.js';
 import type { Metadata } from './document.js';
@@ -23,7 +23,7 @@ export async function pushAddressOf({ sql }: Queryable, account: string): Promis
 
 const params = z.object({ account: z.string().max(256) });
 const body = z.object({
-  url: z.url({ protocol: /^https?$/ }).describe("The trader's WS_PUSH service"),
+  url: httpUrlField.describe("The trader's WS_PUSH service"),
   username: z.string().min(1).max(256),
   password: z.string().min(1).max(1024).describe('Use --password-file to keep it out of the process list'),
   digest: z

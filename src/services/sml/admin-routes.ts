@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { AdminError, type AdminRoute, adminRoute, fileField } from '../../api/route.js';
+import { certificateField } from '../../api/certificate-field.js';
+import { AdminError, type AdminRoute, adminRoute } from '../../api/route.js';
 import type { ServiceContext } from '../service.js';
-import { sentCertificate } from './access/callers.js';
 import { PROFILE_NAMES } from './configuration/profiles.js';
 import { ADMISSION_ROLES, type Subdomain, subdomainTable } from './configuration/tables.js';
 import { SmlError } from './errors.js';
@@ -67,16 +67,10 @@ export function adminRoutes(context: ServiceContext, parts: Parts): AdminRoute[]
       command: 'sml subdomain admit',
       summary: 'Let an issuer of SMP certificates, one SMP or an administrator into a subdomain',
       params: name,
-      body: z.object({ certificate: fileField.describe('In PEM or DER'), role: z.enum(ADMISSION_ROLES) }),
+      body: z.object({ certificate: certificateField.describe('In PEM or DER'), role: z.enum(ADMISSION_ROLES) }),
       response: z.object({ id: z.string(), subdomain: z.string(), role: z.string(), alias: z.string() }),
       errors: { 'not-found': 'There is no such subdomain' },
-      async handle({ params, body: { certificate: file, role } }) {
-        return admissions.add(ACTOR, {
-          subdomain: params.name,
-          role,
-          certificate: sentCertificate(await file.bytes()),
-        });
-      },
+      handle: ({ params, body }) => admissions.add(ACTOR, { ...body, subdomain: params.name }),
     }),
     adminRoute({
       method: 'PUT',

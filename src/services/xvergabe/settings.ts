@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { httpUrlField } from '../../api/route.js';
 import { pathSetting, type ServiceContext } from '../service.js';
 
 const MEBIBYTE = 1024 * 1024;
@@ -9,10 +10,7 @@ const size = z
   .max(2000 * MEBIBYTE);
 
 export const lateSubmissions = z.enum(['warn', 'reject']);
-export const webUrl = z
-  .url({ protocol: /^https?$/ })
-  .max(2000)
-  .transform((text) => new URL(text).href);
+export const webUrl = httpUrlField.max(2000).transform((text) => new URL(text).href);
 
 export const settings = z.object({
   /** The authorities that certify bidder applications. */

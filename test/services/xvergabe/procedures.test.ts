@@ -165,7 +165,7 @@ describe('XVergabe procedures', () => {
       [{ key: 'a/b' }, /^key/],
       [{ documents: twice }, /Two documents/],
       [{ documents: [{ name: '../a' }] }, /^documents.0.name/],
-      [{ encryptionCertificates: ['nonsense'] }, /^encryptionCertificates.0: Expected a certificate/],
+      [{ encryptionCertificates: ['nonsense'] }, /^encryptionCertificates.0: The data is not an X.509 certificate/],
       [{ participationDeadline: platform.in(HOUR) }, /no participation contest/],
       [{ channels: ['OSCI'] }, /go together/],
       [{ channels: ['OSCI', 'XVERGABE'], osci: platform.osci() }, /either/],

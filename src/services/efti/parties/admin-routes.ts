@@ -1,17 +1,18 @@
+import type { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
-import { AdminError, adminRoute, type AdminRoute, fileField } from '../../../api/route.js';
-import type { Binary } from '../../../binding/binary.js';
-import { CertificateFormatError, fingerprint, readCertificate } from '../../../security/pki/certificate.js';
-import { type Account, AccountError } from '../../../store/accounts/account.js';
+import { certificateField } from '../../../api/certificate-field.js';
+import { AdminError, type AdminRoute, adminRoute, httpUrlField } from '../../../api/route.js';
+import { fingerprint } from '../../../security/pki/certificate.js';
+import type { Account } from '../../../store/accounts/account.js';
 import type { Registry } from '../registry/registry.js';
 import type { EftiContext } from '../settings.js';
-import { countryCode, institution, type PartyAttributes, partyId, partyUrl, privilege } from './attributes.js';
+import { countryCode, institution, type PartyAttributes, partyId, privilege } from './attributes.js';
 
 type Role = PartyAttributes['role'];
-type Changes = Record<string, unknown> & { certificates?: Binary[]; password?: string; enabled?: boolean };
+type Changes = Record<string, unknown> & { certificates?: X509Certificate[]; password?: string; enabled?: boolean };
 
 const common = {
-  certificates: z.array(fileField).max(20).describe('In PEM or DER; they replace the earlier ones'),
+  certificates: z.array(certificateField).max(20).describe('In PEM or DER; they replace the earlier ones'),
   enabled: z.boolean(),
 };
 const { name, nationalUniqueIdentifier, legalContact, workingContact } = institution.shape;
@@ -26,12 +27,12 @@ const FIELDS: Readonly<Record<Role, z.ZodRawShape>> = {
     workingContact,
   },
   platform: {
-    url: partyUrl.describe('The base of its REST API, or its AS4 access point'),
+    url: httpUrlField.describe('The base of its REST API, or its AS4 access point'),
     protocol: z.enum(['rest', 'as4']),
     active: z.boolean().describe('An inactive platform can neither upload nor be asked'),
     password: z.string().describe('For HTTP Basic, in place of a client certificate'),
   },
-  gate: { url: partyUrl.describe('Its AS4 access point'), country: countryCode },
+  gate: { url: httpUrlField.describe('Its AS4 access point'), country: countryCode },
 };
 
 const shown = z.looseObject({ id: z.string(), enabled: z.boolean(), certificates: z.array(z.string()) });
@@ -55,7 +56,7 @@ export function partyRoutes(context: EftiContext, registry: Registry): AdminRout
         body: z.object({ ...FIELDS[role], ...common }).partial(),
         response: shown,
         errors: { conflict: 'The id, the country or a certificate is taken' },
-        handle: ({ params: { id }, body }) => save(context, role, id, body).then(view, asAdminError),
+        handle: ({ params: { id }, body }) => save(context, role, id, body).then(view),
       }),
       adminRoute({
         method: 'GET',
@@ -75,7 +76,7 @@ export function partyRoutes(context: EftiContext, registry: Registry): AdminRout
         async handle({ params: { id } }) {
           const found = await accounts.find(id);
           if (found?.attributes.role !== role) throw new AdminError('not-found', `There is no ${role} '${id}'.`);
-          await accounts.delete(id, { also: (tx) => registry.removePlatform(tx, id) }).catch(asAdminError);
+          await accounts.delete(id, { also: (tx) => registry.removePlatform(tx, id) });
         },
       }),
     ];
@@ -86,7 +87,7 @@ async function save(
   { accounts, settings }: EftiContext,
   role: Role,
   id: string,
-  { certificates: files, password, enabled, ...attributes }: Changes,
+  { certificates, password, enabled, ...attributes }: Changes,
 ): Promise<Account<PartyAttributes>> {
   const existing = await accounts.find(id);
   if (id === settings.gateId || (existing && existing.attributes.role !== role)) {
@@ -97,7 +98,6 @@ async function save(
   if (role === 'gate' && (attributes.country === settings.country || (await accounts.list()).some(hasCountry))) {
     throw new AdminError('conflict', `The country ${String(attributes.country)} has a gate already.`);
   }
-  const certificates = files && (await Promise.all(files.map(async (file) => readCertificate(await file.bytes()))));
   const usesAs4 = role === 'gate' || attributes.protocol === 'as4';
   if (usesAs4 && (certificates ?? existing?.certificates)?.[0]?.publicKey.asymmetricKeyType !== 'rsa') {
     throw new AdminError(
@@ -107,9 +107,4 @@ async function save(
   }
   const changes = { certificates, password, enabled, attributes: { ...attributes, role } };
   return existing ? accounts.update(id, changes) : accounts.create(id, changes);
-}
-
-function asAdminError(error: unknown): never {
-  if (error instanceof CertificateFormatError) throw new AdminError('invalid', `certificates: ${error.message}`);
-  throw error instanceof AccountError ? new AdminError(error.code, error.message) : error;
 }

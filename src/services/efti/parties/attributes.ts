@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { httpUrlField } from '../../../api/route.js';
 
 export const countryCode = z.string().regex(/^[A-Z]{2}$/, 'Expected two capital letters');
 export const partyId = z.string().regex(/^[!-~]{1,17}$/, 'Expected 1 to 17 ASCII characters and no spaces');
-export const partyUrl = z.url({ protocol: /^https?$/ });
 
 // A path stands for a place on this server, whose port may change between starts.
-const address = z.union([partyUrl, z.string().startsWith('/efti/sandbox/')]);
+const address = z.union([httpUrlField, z.string().startsWith('/efti/sandbox/')]);
 
 const contact = z.strictObject({
   postCode: z.string(),

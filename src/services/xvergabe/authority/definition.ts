@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { certificateField } from '../../../api/certificate-field.js';
 import { AdminError, fileField, timeField } from '../../../api/route.js';
 import type { Binary } from '../../../binding/binary.js';
 import type { CodeProcedureType } from '../../../generated/xvergabe/index.js';
-import { CertificateFormatError, readCertificate } from '../../../security/pki/certificate.js';
 import type { Upload } from '../mailbox/files.js';
 import { lateSubmissions, webUrl } from '../settings.js';
 import { type Call, KEY_PATTERN, PROCEDURES, type Stage, type Tender } from '../tender/model.js';
@@ -17,16 +17,7 @@ export const fileName = z
   .max(255)
   .regex(/^(?!\.\.?$)[^\p{Cc}/\\]+$/u, 'Expected a file name without a folder');
 
-const certificate = z.string().transform((text, { issues }) => {
-  try {
-    return readCertificate(text);
-  } catch (error) {
-    if (!(error instanceof CertificateFormatError)) throw error;
-    issues.push({ code: 'custom', message: 'Expected a certificate in PEM or base64', input: text });
-    return z.NEVER;
-  }
-});
-const rsaCertificate = certificate.refine(
+const rsaCertificate = certificateField.refine(
   ({ publicKey }) =>
     publicKey.asymmetricKeyType === 'rsa' && (publicKey.asymmetricKeyDetails?.modulusLength ?? 0) >= 2048,
   'Expected an RSA key of at least 2048 bits',
@@ -100,15 +91,15 @@ export const tenderFields = z.object({
     .min(1)
     .optional()
     .describe('XVERGABE by default, or OSCI if that is set'),
-  encryptionCertificates: z.array(rsaCertificate.transform(inBase64)).max(10).default([]).describe('In PEM or base64'),
+  encryptionCertificates: z.array(rsaCertificate.transform(inBase64)).max(10).default([]).describe('In PEM or DER'),
   secondaryContainer: z.boolean().default(false).describe('Whether bidders may send two containers'),
   containerSignature: signatureLevel,
   withdrawalSignature: signatureLevel,
   osci: z
     .strictObject({
       intermediaryUrl: webUrl,
-      intermediaryCertificate: certificate.transform(inBase64),
-      addresseeCertificate: certificate.transform(inBase64),
+      intermediaryCertificate: certificateField.transform(inBase64),
+      addresseeCertificate: certificateField.transform(inBase64),
       transportEncryption: z.boolean().default(true),
       cryptographicTimestamps: z.boolean().default(false),
       verificationUrl: webUrl.optional(),
