@@ -49,7 +49,7 @@ export interface StateChange<Metadata> {
 
 export type OnState<Metadata> = (tx: Transaction, document: StoredDocument<Metadata>) => Promise<unknown>;
 
-export function fileOf({ id, sha256, binary }: StoredBlob, filename?: string): StoredFile {
+function fileOf({ id, sha256, binary }: StoredBlob, filename?: string): StoredFile {
   return { blobId: id, filename, contentType: binary.contentType, size: binary.size, sha256 };
 }
 

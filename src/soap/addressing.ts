@@ -85,7 +85,7 @@ export function addressingHeaders(values: {
 }
 
 /** The value of a header such as `MessageID`. */
-export function addressingValue(envelope: Envelope, name: string): string | undefined {
+function addressingValue(envelope: Envelope, name: string): string | undefined {
   // zeep makes up a new MessageID for each copy of its headers.
   const block = headerBlock(envelope, name, name === 'MessageID' ? () => '' : textOf);
   const value = block && textOf(block).trim();

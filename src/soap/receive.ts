@@ -36,7 +36,7 @@ export async function receiveMessage(
   }
 }
 
-export function refusalOf(error: XmlError): RequestError {
+function refusalOf(error: XmlError): RequestError {
   return new RequestError(error.code === 'limit' ? 'limit' : 'malformed', error.message, { cause: error });
 }
 

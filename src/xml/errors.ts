@@ -17,3 +17,6 @@ export function excerpt(text: string, length: number = 80): string {
   if (text.length <= length) return text;
   return `${text.slice(0, length).replace(/[\uD800-\uDBFF]$/, '')}…`;
 }
+
+/** A caller's text in quotes, short enough for an error message. */
+export const quoted = (text: string): string => `'${excerpt(text, 260)}'`;

@@ -7,7 +7,7 @@ import type { Sampler } from './sampler.js';
 
 const CONTENT = Binary.from('sample');
 
-export const SAMPLE_ATTACHMENTS: AttachmentSource = { resolve: () => CONTENT, part: () => CONTENT };
+const SAMPLE_ATTACHMENTS: AttachmentSource = { resolve: () => CONTENT, part: () => CONTENT };
 
 /** The values of a typical message: its body, and every header block that it declares. */
 export function sampleMessage(

@@ -1,6 +1,4 @@
-import { excerpt } from '../../xml/errors.js';
-
-const HARD_RULE = 'Hard business rule violated';
+export const HARD_RULE = 'Hard business rule violated';
 const SLA = 'SLA rule violated';
 
 /** The response codes of the fault catalogue, each with its fault string. */
@@ -43,8 +41,6 @@ export class Conflict extends Refusal {
 export const hardRule = (message: string): Refusal => new Refusal('error.hardrule', message);
 
 export const unauthorized = (message: string): Refusal => new Refusal('error.unauthorized', message);
-
-export const quoted = (text: string): string => `'${excerpt(text, 260)}'`;
 
 /** The trimmed text of something that a hard rule requires. */
 export function required(text: string | undefined, what: string): string {

@@ -46,7 +46,7 @@ export function caseOf({ personSISC, middleSISC, endSISC, caseId }: Metadata): P
   return { personSISC, middleSISC, endSISC, caseId };
 }
 
-export function mimeOf({ contentType }: { contentType: string }): MimeType {
+function mimeOf({ contentType }: { contentType: string }): MimeType {
   if (/^(text|application)\/([\w.-]+\+)?xml\b/i.test(contentType)) return 'application/xml';
   return /^application\/pdf\b/i.test(contentType) ? 'application/pdf' : 'other';
 }

@@ -1,5 +1,3 @@
-import { excerpt } from '../../xml/errors.js';
-
 /** BDMSL's error codes, each with the fault that carries it. */
 const ERRORS = {
   'smp-not-found': [100, 'not-found'],
@@ -43,9 +41,4 @@ export class SmlError extends Error {
 
 export function badRequest(reason: string): SmlError {
   return new SmlError('bad-request', reason);
-}
-
-/** A caller's text, short enough for an error message. */
-export function quoted(text: string): string {
-  return `'${excerpt(text, 260)}'`;
 }

@@ -5,7 +5,7 @@ import { findElements, textOf } from '../../../src/xml/tree.js';
 import type { TestSandbox } from '../../support/sandbox.js';
 
 export const EORI = 'PT123456789';
-export const SOAP_12 = 'http://www.w3.org/2003/05/soap-envelope';
+const SOAP_12 = 'http://www.w3.org/2003/05/soap-envelope';
 
 /** The fields of a token. `key` and `created` are those in clear. */
 export function tokenFields(sandbox: TestSandbox, given = {}) {

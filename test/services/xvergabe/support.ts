@@ -9,7 +9,7 @@ import { startSandbox, type TestSandbox } from '../../support/sandbox.js';
 
 export const ANNA = 'xvergabe-bidder';
 export const BERT = 'xvergabe-other-bidder';
-export const CONTEST = 'NEGOTIATED_PROCEDURE_WITH_PARTICIPATION_CONTEST';
+const CONTEST = 'NEGOTIATED_PROCEDURE_WITH_PARTICIPATION_CONTEST';
 
 export const base64 = (content) => Buffer.from(content).toString('base64');
 

@@ -35,14 +35,14 @@ export const institution = z.strictObject({
   workingContact: contact.optional(),
 });
 
-export const platform = z.strictObject({
+const platform = z.strictObject({
   role: z.literal('platform'),
   url: address,
   protocol: z.enum(['rest', 'as4']).default('rest'),
   active: z.boolean().default(true),
 });
 
-export const gate = z.strictObject({ role: z.literal('gate'), url: address, country: countryCode });
+const gate = z.strictObject({ role: z.literal('gate'), url: address, country: countryCode });
 
 /** Everybody whom the gate deals with has an account, in one of three roles. */
 export const partyAttributes = z.discriminatedUnion('role', [institution, platform, gate]);

@@ -1,8 +1,9 @@
 import { X509Certificate } from 'node:crypto';
 import type { Binary } from '../../../binding/binary.js';
 import type { Transaction } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import { publishEvent } from '../documents/notices.js';
-import { Conflict, hardRule, quoted, Refusal } from '../errors.js';
+import { Conflict, hardRule, Refusal } from '../errors.js';
 import type { Node } from '../settings.js';
 import { ublAgreement, ublParty } from '../ubl.js';
 import { selectAgreements, type Agreement } from './agreements.js';

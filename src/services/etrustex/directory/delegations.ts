@@ -1,5 +1,6 @@
 import type { Queryable, Transaction } from '../../../store/database.js';
-import { hardRule, quoted } from '../errors.js';
+import { quoted } from '../../../xml/errors.js';
+import { hardRule } from '../errors.js';
 import type { Party } from './parties.js';
 import type { TransactionName } from './profiles.js';
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Queryable, Transaction } from '../../../store/database.js';
-import { hardRule, quoted, Refusal } from '../errors.js';
+import { quoted } from '../../../xml/errors.js';
+import { hardRule, Refusal } from '../errors.js';
 import { saveParty, SYSTEM_PARTY } from './parties.js';
 import { findProfile, STANDARD_PROFILES } from './profiles.js';
 

@@ -1,5 +1,6 @@
 import type { Queryable, Transaction } from '../../../store/database.js';
-import { Conflict, hardRule, quoted, Refusal, required } from '../errors.js';
+import { quoted } from '../../../xml/errors.js';
+import { Conflict, hardRule, Refusal, required } from '../errors.js';
 
 const DEFAULT_SCHEME = 'GLN';
 const VAT_COUNTRIES = 'AT BE BG CH CY CZ DE DK EE EL ES FI FR GB HR HU IE IT LT LU LV MT NL NO PL PT RO SE SI SK';

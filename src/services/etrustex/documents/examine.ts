@@ -14,10 +14,9 @@ import {
   type DocumentBundleType,
 } from '../../../generated/etrustex/types.js';
 import { schemaOf } from '../../../soap/validate.js';
-import { excerpt } from '../../../xml/errors.js';
+import { excerpt, quoted } from '../../../xml/errors.js';
 import { addYears } from '../calendar.js';
 import type { Identifier } from '../directory/parties.js';
-import { quoted } from '../errors.js';
 import { readIdentifier } from '../ubl.js';
 import type { Content } from './messages.js';
 import { attachmentWarnings } from './soft-rules.js';

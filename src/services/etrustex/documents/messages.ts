@@ -1,5 +1,5 @@
 import type { Queryable, Transaction } from '../../../store/database.js';
-import { parseXmlInSlices } from '../../../xml/parse.js';
+import { NO_LIMITS, parseXmlInSlices } from '../../../xml/parse.js';
 import { childElements, type XmlElement } from '../../../xml/tree.js';
 import { dayOf } from '../calendar.js';
 import type { Agreement } from '../directory/agreements.js';
@@ -79,7 +79,7 @@ export interface Content {
 export async function contentOf({ database }: Node, { id }: Message): Promise<Content | undefined> {
   const row = await database.sql<{ message: number; xml: string }>('etrustex_content').where({ message: id }).first();
   // It passed the limits when it came, and they may be lower by now.
-  const operation = row && (await parseXmlInSlices(row.xml, { depth: Infinity, nodes: Infinity })).root;
+  const operation = row && (await parseXmlInSlices(row.xml, NO_LIMITS)).root;
   const [document] = operation ? childElements(operation) : [];
   return operation && document && { operation, document };
 }

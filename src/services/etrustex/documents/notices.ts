@@ -8,12 +8,11 @@ import type { Transaction } from '../../../store/database.js';
 import { dayOf } from '../calendar.js';
 import { agreementsFor } from '../directory/agreements.js';
 import { findParty, loadParties, SYSTEM_IDENTIFIER } from '../directory/parties.js';
+import { HARD_RULE } from '../errors.js';
 import { scheduleForwarding } from '../forwarding/destinations.js';
 import type { Node } from '../settings.js';
 import { NO_REMARKS, ublIdentified, ublReference } from '../ubl.js';
 import { insertMessage, type Message, type MessageDraft } from './messages.js';
-
-const HARD_RULE = 'Hard business rule violated';
 
 /** What follows the type code in a response code, such as the 4 of `BDL:4`. */
 export type Outcome = 1 | 4 | 5 | 6;

@@ -1,9 +1,9 @@
 import type { Transaction } from '../../../store/database.js';
 import { defineJob, type JobHandler } from '../../../store/jobs/job.js';
+import { quoted } from '../../../xml/errors.js';
 import { dayOf } from '../calendar.js';
 import { getDomain } from '../directory/domains.js';
 import { describeIdentifier, findParty } from '../directory/parties.js';
-import { quoted } from '../errors.js';
 import { scheduleForwarding } from '../forwarding/destinations.js';
 import type { Node } from '../settings.js';
 import { examine, type Findings, type ParentReference } from './examine.js';

@@ -1,5 +1,6 @@
+import { quoted } from '../../../xml/errors.js';
 import type { TransactionName } from '../directory/profiles.js';
-import { quoted, Refusal } from '../errors.js';
+import { Refusal } from '../errors.js';
 
 export const CBC = 'urn:oasis:names:specification:ubl:schema:xsd:CommonBasicComponents-2';
 export const CAC = 'urn:oasis:names:specification:ubl:schema:xsd:CommonAggregateComponents-2';

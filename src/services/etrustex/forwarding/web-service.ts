@@ -2,8 +2,8 @@ import { unescape } from 'node:querystring';
 import { renewingTransport } from '../../../soap/client/http-transport.js';
 import { postMessage, statusError } from '../../../soap/client/post.js';
 import type { OutgoingMessage } from '../../../soap/outgoing.js';
+import { quoted } from '../../../xml/errors.js';
 import { findElements, textOf } from '../../../xml/tree.js';
-import { quoted } from '../errors.js';
 import type { Node } from '../settings.js';
 
 const TIMEOUT_MS = 5 * 60 * 1000;

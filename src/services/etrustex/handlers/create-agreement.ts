@@ -7,6 +7,7 @@ import type {
 } from '../../../generated/etrustex/types.js';
 import { DAY_MS } from '../../../security/clock.js';
 import type { Transaction } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import type { Access } from '../access/authorize.js';
 import { readDate } from '../calendar.js';
 import { DirectoryChanges, type AgreementDraft, type Member } from '../directory/changes.js';
@@ -20,7 +21,7 @@ import {
   type Party,
 } from '../directory/parties.js';
 import { configuresNode, findProfile, ROLES, type Profile } from '../directory/profiles.js';
-import { hardRule, quoted, required } from '../errors.js';
+import { hardRule, required } from '../errors.js';
 import type { Login, Node } from '../settings.js';
 import { acknowledge } from '../ubl.js';
 

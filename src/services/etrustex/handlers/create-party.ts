@@ -5,10 +5,11 @@ import type { AdminPartyType, PasswordType } from '../../../generated/etrustex/t
 import { decryptPkcs1 } from '../../../security/encryption/rsa-pkcs1.js';
 import { AccountError } from '../../../store/accounts/account.js';
 import type { Transaction } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import type { Access } from '../access/authorize.js';
 import { DirectoryChanges, partyCertificate } from '../directory/changes.js';
 import { checkLength, formatIdentifier, identifier, PARTY_DEFAULTS, type PartyDraft } from '../directory/parties.js';
-import { hardRule, quoted, required } from '../errors.js';
+import { hardRule, required } from '../errors.js';
 import type { Node } from '../settings.js';
 import { acknowledge } from '../ubl.js';
 

@@ -6,13 +6,14 @@ import {
   receivedDateElement,
   type UBLExtensionsType,
 } from '../../../generated/etrustex/types.js';
+import { quoted } from '../../../xml/errors.js';
 import { parseXml } from '../../../xml/parse.js';
 import { Markup, xml } from '../../../xml/write.js';
 import type { Access } from '../access/authorize.js';
 import { contentOf, MESSAGES, subjectOf, warningsOf, type Message } from '../documents/messages.js';
 import { publishEvent } from '../documents/notices.js';
 import { removeWithDescendants } from '../documents/removal.js';
-import { hardRule, quoted, Refusal, unauthorized } from '../errors.js';
+import { hardRule, Refusal, unauthorized } from '../errors.js';
 import type { Node } from '../settings.js';
 import { acknowledge, NO_REMARKS, ublIdentifier, ublReference } from '../ubl.js';
 import { humanReadable } from '../view/human-readable.js';

@@ -5,6 +5,7 @@ import { findIncludes } from '../../../soap/attachments/xop.js';
 import type { Context } from '../../../soap/context.js';
 import type { SoapRequest } from '../../../soap/message.js';
 import type { Transaction } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import { attributeOf, childElements, childNamed, findElements, isNamed, textOf } from '../../../xml/tree.js';
 import { standaloneXml } from '../../../xml/write.js';
 import type { Access } from '../access/authorize.js';
@@ -14,7 +15,7 @@ import { findMessage, insertMessage, subjectOf } from '../documents/messages.js'
 import { processMessage } from '../documents/process.js';
 import { checkedFile, checkXmlSize, storeFile } from '../documents/sla.js';
 import { CBC, checkedId, type DocumentType } from '../documents/types.js';
-import { hardRule, quoted, Refusal } from '../errors.js';
+import { hardRule, Refusal } from '../errors.js';
 import type { Node } from '../settings.js';
 import { selfContained } from '../soap/attachments.js';
 import { acknowledge } from '../ubl.js';

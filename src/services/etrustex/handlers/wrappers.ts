@@ -1,6 +1,7 @@
 import { Binary } from '../../../binding/binary.js';
 import type { NodeService } from '../../../generated/etrustex/Node.js';
 import { storeDocumentWrapperRequestElement, type DocumentWrapperType } from '../../../generated/etrustex/types.js';
+import { quoted } from '../../../xml/errors.js';
 import { parseXml } from '../../../xml/parse.js';
 import { standaloneXml } from '../../../xml/write.js';
 import type { Access } from '../access/authorize.js';
@@ -11,7 +12,7 @@ import { visibleTo } from '../documents/search.js';
 import { checkedFile, checkXmlSize, storeFile } from '../documents/sla.js';
 import { checkedId, trimId } from '../documents/types.js';
 import { findWrapper, LINKS, removeUnlinked, WRAPPERS, type Wrapper, type WrapperKey } from '../documents/wrappers.js';
-import { hardRule, quoted, Refusal, required, unauthorized } from '../errors.js';
+import { hardRule, Refusal, required, unauthorized } from '../errors.js';
 import type { Node } from '../settings.js';
 import { selfContained } from '../soap/attachments.js';
 import { acknowledge, readIdentifier } from '../ubl.js';

@@ -6,11 +6,12 @@ import { sameName, subjectName } from '../../../security/pki/names.js';
 import type { CertificatePath } from '../../../security/pki/paths.js';
 import { RevocationChecker } from '../../../security/pki/revocation.js';
 import { TrustStore } from '../../../security/pki/trust.js';
+import { quoted } from '../../../xml/errors.js';
 import type { ServiceContext } from '../../service.js';
 import { matchesWhole } from '../configuration/patterns.js';
 import type { Properties } from '../configuration/properties.js';
 import type { Admission, Subdomain } from '../configuration/tables.js';
-import { quoted, SmlError } from '../errors.js';
+import { SmlError } from '../errors.js';
 import { type AdminCaller, type CertificateNames, identityOf, namesOf, type SmpCaller } from './callers.js';
 
 export interface AccessRules {

@@ -1,7 +1,8 @@
 import { unescape } from 'node:querystring';
 import { TrustError } from '../../../security/pki/errors.js';
 import { parseName } from '../../../security/pki/names.js';
-import { quoted, SmlError } from '../errors.js';
+import { quoted } from '../../../xml/errors.js';
+import { SmlError } from '../errors.js';
 import type { CertificateFacts } from './authoriser.js';
 
 const FIELD = /(?:^|&)(sno|subject|issuer|validfrom|validto|policy_oids)=/i;

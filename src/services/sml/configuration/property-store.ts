@@ -1,7 +1,8 @@
 import type { Queryable, Transaction } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import type { ServiceContext } from '../../service.js';
 import { tokenHash } from '../access/monitor-token.js';
-import { badRequest, quoted, SmlError } from '../errors.js';
+import { badRequest, SmlError } from '../errors.js';
 import type { Configuration } from './configuration.js';
 import { defaultOf, IGNORED_KEYS, isSecret, type PropertyKey, propertySchema } from './properties.js';
 import { propertyTable } from './tables.js';

@@ -1,6 +1,7 @@
 import type { Database, Queryable } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import { canonicalName, isDomainName, isWithin, MAX_NAME_LENGTH } from '../dns/names.js';
-import { badRequest, quoted, SmlError } from '../errors.js';
+import { badRequest, SmlError } from '../errors.js';
 import { MAX_SCHEME_LENGTH, MAX_SMP_ID_LENGTH } from '../registry/rules.js';
 import { hasSmpBelow } from '../registry/smp-repository.js';
 import type { Configuration } from './configuration.js';

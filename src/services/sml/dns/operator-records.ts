@@ -1,8 +1,9 @@
 import { isIPv4 } from 'node:net';
+import { quoted } from '../../../xml/errors.js';
 import type { Configuration } from '../configuration/configuration.js';
 import type { Snapshot } from '../configuration/snapshot.js';
 import { type OperatorRecord, operatorRecordTable } from '../configuration/tables.js';
-import { badRequest, quoted } from '../errors.js';
+import { badRequest } from '../errors.js';
 import { checkServiceName } from '../registry/rules.js';
 import { canonicalName, isDomainName, isWithin, MAX_NAME_LENGTH } from './names.js';
 import type { DnsChanges } from './outside/changes.js';

@@ -1,9 +1,10 @@
 import { createTransport } from 'nodemailer';
 import { defineJob } from '../../../store/jobs/job.js';
+import { quoted } from '../../../xml/errors.js';
 import type { ServiceContext } from '../../service.js';
 import type { Configuration } from '../configuration/configuration.js';
 import { emailAddress, type Properties, required } from '../configuration/properties.js';
-import { badRequest, quoted, SmlError } from '../errors.js';
+import { badRequest, SmlError } from '../errors.js';
 import type { Comparison, Dns } from './dns.js';
 
 export const sendReport = defineJob<{ recipient: string }>('sml.inconsistency-report');

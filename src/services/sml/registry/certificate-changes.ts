@@ -3,10 +3,11 @@ import { DAY_MS } from '../../../security/clock.js';
 import { validityOf } from '../../../security/pki/certificate.js';
 import { TrustError } from '../../../security/pki/errors.js';
 import type { Queryable, Transaction } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import type { ServiceContext } from '../../service.js';
 import type { Identity, SmpCaller } from '../access/callers.js';
 import type { Configuration } from '../configuration/configuration.js';
-import { badRequest, quoted, SmlError } from '../errors.js';
+import { badRequest, SmlError } from '../errors.js';
 import { requireSmp } from './ownership.js';
 import { type Smp, smpsOf, smpTable } from './smp-repository.js';
 

@@ -1,6 +1,7 @@
 import type { Queryable } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import type { SmpCaller } from '../access/callers.js';
-import { quoted, SmlError } from '../errors.js';
+import { SmlError } from '../errors.js';
 import { checkSmpId } from './rules.js';
 import { findSmp, type Smp } from './smp-repository.js';
 

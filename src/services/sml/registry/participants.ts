@@ -1,13 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { AuditEvent } from '../../../store/audit.js';
 import type { Queryable } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import type { ServiceContext } from '../../service.js';
 import type { SmpCaller } from '../access/callers.js';
 import type { Subdomain } from '../configuration/tables.js';
 import { cnameLabel, naptrLabel } from '../dns/names.js';
 import type { DnsChanges } from '../dns/outside/changes.js';
 import { DEFAULT_SERVICE } from '../dns/records.js';
-import { badRequest, quoted, SmlError } from '../errors.js';
+import { badRequest, SmlError } from '../errors.js';
 import { requireOwnSmp } from './ownership.js';
 import {
   countParticipants,

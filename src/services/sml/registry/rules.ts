@@ -1,9 +1,9 @@
 import { isIPv4 } from 'node:net';
-import { excerpt } from '../../../xml/errors.js';
+import { excerpt, quoted } from '../../../xml/errors.js';
 import { matchesWhole } from '../configuration/patterns.js';
 import type { Subdomain } from '../configuration/tables.js';
 import { canonicalName, isDomainName, WILDCARD } from '../dns/names.js';
-import { badRequest, quoted, SmlError } from '../errors.js';
+import { badRequest, SmlError } from '../errors.js';
 
 /** A participant identifier as it was sent. */
 export interface SentIdentifier {

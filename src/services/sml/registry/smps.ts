@@ -1,9 +1,10 @@
 import type { Transaction } from '../../../store/database.js';
+import { quoted } from '../../../xml/errors.js';
 import type { ServiceContext } from '../../service.js';
 import type { SmpCaller } from '../access/callers.js';
 import { readProperty } from '../configuration/properties.js';
 import type { DnsChanges } from '../dns/outside/changes.js';
-import { badRequest, quoted, SmlError, type SmlErrorKind } from '../errors.js';
+import { badRequest, SmlError, type SmlErrorKind } from '../errors.js';
 import { requireOwnSmp } from './ownership.js';
 import { countParticipants, participantTable } from './participant-repository.js';
 import { checkLogicalAddress, checkPhysicalAddress, checkSmpId } from './rules.js';

@@ -38,7 +38,7 @@ export function split(contentType: string, bytes: Buffer) {
 }
 
 /** A reply, checked against the published schemas. */
-export class Answer {
+class Answer {
   readonly root: XmlElement;
   readonly files: { head: string; bytes: Buffer }[];
 

@@ -36,7 +36,7 @@ const NAMESPACES = Object.entries({
 export const tag = (name: string, content: unknown) => (content === undefined ? '' : `<${name}>${content}</${name}>`);
 
 /** An identifier element from a GLN or `scheme#value`. */
-export function identifier(name: string, party: string) {
+function identifier(name: string, party: string) {
   const [value, scheme] = party.split('#').reverse();
   return `<${name}${scheme ? ` schemeID="${scheme}"` : ''}>${value}</${name}>`;
 }
@@ -176,7 +176,7 @@ export const createAgreement = (content: string) =>
     tag('ec21:InterchangeAgreement', content),
   );
 
-export const BOUNDARY = 'part-boundary';
+const BOUNDARY = 'part-boundary';
 export const multipartType = (xop: boolean) =>
   `multipart/related; type="${xop ? 'application/xop+xml' : 'text/xml'}"; start="<root>"; boundary=${BOUNDARY}`;
 export const partHead = (id: string, type = 'image/png', more = '') =>
