@@ -2,8 +2,9 @@ import { AdminError } from '../../api/route.js';
 import { Binary } from '../../binding/binary.js';
 import type { ExchangeOptions, Verdict } from '../../exchange/index.js';
 import { subjectName } from '../../security/pki/names.js';
+import { isSignature } from '../../security/signature/syntax.js';
 import { excerpt } from '../../xml/errors.js';
-import { findElements, isNamed, textOf, type XmlElement } from '../../xml/tree.js';
+import { childElements, findElements, isNamed, textOf, type XmlElement } from '../../xml/tree.js';
 import { xml, XML_DECLARATION } from '../../xml/write.js';
 import type { ServiceContext } from '../service.js';
 import { GatewayRefusal, passGateway } from './gateway.js';
@@ -72,7 +73,10 @@ export function backOffice(
 
 function undeclaredProduct(root: XmlElement, version: string): string | undefined {
   const namespace = namespaceOf('Typy', version);
-  const mentions = findElements(root, (element) => isNamed(element, namespace, 'IDVyrobku'));
+  // A signature does not sign itself, so it can hold anything.
+  const mentions = childElements(root)
+    .filter((child) => !isSignature(child))
+    .flatMap((child) => findElements(child, (element) => isNamed(element, namespace, 'IDVyrobku')));
   const idOf = (element: XmlElement): string => textOf(element).trim();
   const declared = new Set(mentions.filter(({ parent }) => parent?.name === 'Vyrobek').map(idOf));
   const stray = mentions.find((element) => !declared.has(idOf(element)));

@@ -82,6 +82,13 @@ describe("ORO's gateway and simulated customs", () => {
     expect(await verdict(oro.sign(stray))).to.equal("CZLERR: The product 'V1' is not in Vyrobky.");
   });
 
+  it('does not read products from inside the signature, which nothing signs', async () => {
+    const types = 'http://www.celnisprava.cz/XMLSchema/RZL/Oznameni/Typy/1.2.0';
+    const smuggled = `<ds:Object><Vyrobek xmlns="${types}"><IDVyrobku>V1</IDVyrobku></Vyrobek></ds:Object>`;
+    const signed = oro.sign(notification().replace('>V1<', '>V2<')).replace('</ds:Signature>', `${smuggled}$&`);
+    expect(await verdict(signed)).to.equal("CZLERR: The product 'V1' is not in Vyrobky.");
+  });
+
   it('refuses a revoked certificate', async () => {
     const credential = await oro.registered({ privateKey });
     const crl = join(temporaryFolder(), 'ca.crl');
