@@ -20,12 +20,14 @@ const REFUSAL_EVENTS: Partial<Record<AuthenticationFailure, string>> = {
 
 /** Finds out who calls, and logs each decision under BDMSL's security event code. */
 export class Gate {
-  private readonly tokens = new MonitorTokens();
+  private readonly tokens: MonitorTokens;
 
   constructor(
     private readonly configuration: Configuration,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.tokens = new MonitorTokens(clock);
+  }
 
   admits<Roles extends Role>(...roles: Roles[]): TransportAuthenticator<CallerIn<Roles>> {
     return {

@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
 import bcrypt from 'bcryptjs';
+import type { Clock } from '../../../security/clock.js';
 import { HashQueue } from '../../../store/accounts/hash-queue.js';
+import { networkOf } from '../../../store/accounts/network.js';
+import { Throttle } from '../../../store/accounts/throttle.js';
 import { badRequest } from '../errors.js';
 
 const COST = 10;
@@ -18,13 +21,25 @@ export async function tokenHash(sent: string): Promise<string> {
 /** Checks monitoring tokens. A monitor that calls every second pays for one hash. */
 export class MonitorTokens {
   private readonly queue = new HashQueue();
+  private readonly throttle: Throttle;
   private lastAccepted: string | undefined;
 
+  constructor(clock: Clock) {
+    this.throttle = new Throttle(clock);
+  }
+
   async matches(token: string, hash: string, address: string): Promise<boolean> {
+    // bcrypt runs on the main thread, so unthrottled guesses would slow every service down.
+    const source = networkOf(address);
+    const turn = this.throttle.turn(source);
+    if (turn) await turn;
     const pair = createHash('sha256').update(hash).update(token).digest('hex');
     if (pair === this.lastAccepted) return true;
+    this.throttle.fail(source);
     const accepted = await this.queue.run(address, () => bcrypt.compare(token, hash));
-    if (accepted) this.lastAccepted = pair;
-    return accepted;
+    if (!accepted) return false;
+    this.throttle.forgive(source);
+    this.lastAccepted = pair;
+    return true;
   }
 }
