@@ -1,7 +1,7 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { httpTransport } from '../soap/client/http-transport.js';
+import { renewingTransport } from '../soap/client/http-transport.js';
 import { withTimeout } from '../soap/client/timeout.js';
 import type { Transaction } from '../store/database.js';
 import { defineJob, type JobHandler } from '../store/jobs/job.js';
@@ -21,7 +21,7 @@ const TIMEOUT_MS = 15_000;
 export function webhook({ name, settings, jobs, clock, outboundTls }: ExchangeContext): Webhook {
   const { url, secret = '' } = settings.webhook;
   const key = Buffer.from(secret.replace(/^whsec_/, ''), 'base64');
-  const transport = httpTransport(outboundTls);
+  const transport = renewingTransport(() => outboundTls);
   const job = defineJob<{ id: string; event: object }>(`${name}.webhook`);
 
   async function deliver({ id, event }: { id: string; event: object }, stopping: AbortSignal): Promise<void> {

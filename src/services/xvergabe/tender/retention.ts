@@ -1,10 +1,10 @@
+import { DAY_MS } from '../../../security/clock.js';
 import type { Transaction } from '../../../store/database.js';
 import type { Schedule } from '../../../store/jobs/job.js';
 import { removeFiles } from '../mailbox/files.js';
 import type { Platform } from '../settings.js';
 import type { Tender } from './model.js';
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const TENDERS = 'xvergabe_tenders';
 const PARTS = ['subscriptions', 'messages', 'inquiries', 'circulars', 'submissions', 'transfers'];
 
