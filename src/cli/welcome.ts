@@ -1,4 +1,4 @@
-import type { Server, StartedService } from '../server/server.js';
+import type { Server } from '../server/server.js';
 
 /** What the sandbox says when it is up. With every service, it fits 24 lines. */
 export function welcome(
@@ -20,7 +20,7 @@ export function welcome(
   ].join('\n');
 }
 
-function rowOf({ definition, routes = [], contracts }: StartedService, url: string): string[][] {
+function rowOf({ definition, routes = [], contracts }: Server['services'][number], url: string): string[][] {
   const [first, ...others] = contracts ?? routes;
   return first ? [[definition.name, url + first.path + (others.length > 0 ? ` and ${others.length} more` : '')]] : [];
 }
