@@ -1,6 +1,6 @@
 // Describes the public API from the declarations in dist/. Run as a program, it rewrites the committed snapshot.
 // Usage: npm run api
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import ts from 'typescript';
 
@@ -12,12 +12,10 @@ export const SNAPSHOT = join(ROOT, 'test/api.snapshot.txt');
 
 function entryPoints(): Map<string, string> {
   const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-  const entries = Object.entries<string>(exports).flatMap(([path, file]) =>
-    (path.includes('*') ? readdirSync(join(ROOT, 'src/generated')) : ['']).map((name) => [
-      `soapstone${path.slice(1).replace('*', name)}`,
-      join(ROOT, file.replace('*', name)).replace(/\.js$/, '.d.ts'),
-    ]),
-  );
+  const entries = Object.entries<string>(exports).map(([path, file]) => [
+    `soapstone${path.slice(1)}`,
+    join(ROOT, file).replace(/\.js$/, '.d.ts'),
+  ]);
   return new Map(entries.filter(([, file]) => file.endsWith('.d.ts')) as [string, string][]);
 }
 
@@ -54,10 +52,6 @@ export function describeApi(): { names: Map<string, string[]>; text: string } {
       exported.map(({ name }) => name),
     );
     const symbols = exported.map(target);
-    // The other exports of a bundled service follow from its contract, which tests of its own hold still.
-    if (entry.includes('/services/')) {
-      return `// ${entry}\n${textOf(symbols.filter((one) => /^const \w+: ServiceDescriptor</.test(textOf([one]))))}`;
-    }
     const above = symbols.filter((one) => reached.has(one)).map(({ name }) => `${name}, as above\n`);
     const text = textOf(symbols.filter((one) => !reached.has(one)));
     for (const symbol of symbols) reached.add(symbol);

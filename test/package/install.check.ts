@@ -111,7 +111,7 @@ for (const [origin, source] of Object.entries({ 'npm pack': packed, 'a git URL':
     it('does what the page on testing says', () => reader.follow(join(projectRoot, 'docs/testing.md')));
 
     it('has types for every entry point that compile without skipLibCheck, and loads no server for the library', async () => {
-      const entries = ['', '/runtime', '/testing', ...services.map(({ name }) => `/services/${name}`)];
+      const entries = ['', '/runtime', '/testing'];
       reader.save(
         'src/all.ts',
         entries.map((entry, index) => `export * as m${index} from 'soapstone${entry}';`).join('\n'),

@@ -49,9 +49,14 @@ export function forwardedClient(
   headers: IncomingHttpHeaders,
   isProxy: (address: string) => boolean,
 ): string | undefined {
-  const hops = (headerOf({ headers }, 'x-forwarded-for') ?? '').split(',').map((hop) => hop.trim());
+  const hops = (headerOf({ headers }, 'x-forwarded-for') ?? '').split(',').map(withoutPort);
   const client = hops.findLast((hop) => !isProxy(hop));
   return client && isIP(client) ? client : undefined;
+}
+
+// Azure's Application Gateway and IIS add the client's port.
+function withoutPort(hop: string): string {
+  return hop.trim().replace(/^(?:\[(.+)\]|([\d.]+))(?::\d+)?$/, '$1$2');
 }
 
 /** Reads a forwarded certificate as proxies write it: PEM (URL-encoded or on one line), base64 DER, or RFC 9440. */

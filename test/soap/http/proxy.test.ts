@@ -39,6 +39,11 @@ describe('a peer behind a proxy', () => {
     expect(await peerSeen(['127.0.0.0/8'], headers)).to.eql({ address: '192.0.2.2', serials: [] });
   });
 
+  it('has that address without the port that some proxies add', async () => {
+    const seen = async (hop) => (await peerSeen(['127.0.0.1'], { 'x-forwarded-for': hop })).address;
+    expect([await seen('192.0.2.1:4711'), await seen('[2001:db8::1]:4711')]).to.eql(['192.0.2.1', '2001:db8::1']);
+  });
+
   it('gains nothing from the same headers when anyone else sends them', async () => {
     const headers = { sslclientcert: der, 'x-forwarded-for': '192.0.2.1' };
     expect(await peerSeen(['127.0.0.2'], headers)).to.eql({ address: '127.0.0.1', serials: [] });
