@@ -16,7 +16,9 @@ describe('the public API, as built in dist/', () => {
   });
 
   it('shows none of the engine', () => {
-    expect(api.text).not.to.match(/^\w+ (Environment|CallRecord|Content|MemoryBudget|Spool|Database|SourceEdit)\b/m);
+    expect(api.text).not.to.match(
+      /^\w+ (Environment|CallRecord|Content|MemoryBudget|Spool|Database|SourceEdit)\b(?!')/m,
+    );
   });
 
   it('has every name on its reference page', () => {

@@ -19,14 +19,15 @@ export async function run(command: string, args: string[], { input, ...options }
   return { status: status as number | null, stdout, stderr };
 }
 
-const CLI = ['--import', import.meta.resolve('tsx'), join(projectRoot, 'src/cli/main.ts')];
+/** The built command, which is what users run. The npm test scripts build it first. */
+export const CLI = join(projectRoot, 'dist/cli/main.js');
 
-/** Runs `soapstone` from source, to its end. */
-export const runCli = (args: string[], options?: RunOptions) => run(process.execPath, [...CLI, ...args], options);
+/** Runs `soapstone`, to its end. */
+export const runCli = (args: string[], options?: RunOptions) => run(process.execPath, [CLI, ...args], options);
 
-/** Starts `soapstone` from source. The caller ends it. */
+/** Starts `soapstone`. The caller ends it. */
 export const spawnCli = (args: string[], options?: SpawnOptionsWithoutStdio) =>
-  start(process.execPath, [...CLI, ...args], options);
+  start(process.execPath, [CLI, ...args], options);
 
 /** Runs a script with Debian's Python and returns what it prints. If it fails, the error holds its output. */
 export async function runPython(script: string, args: string[] = [], options: RunOptions = {}) {

@@ -2,7 +2,7 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { temporaryFolder } from '../../support/folders.js';
-import { run, runPython } from '../../support/programs.js';
+import { CLI, run, runPython } from '../../support/programs.js';
 import { describeWithReference, projectRoot, referencePath } from '../../support/reference.js';
 import { startSandbox } from '../../support/sandbox.js';
 import { DECLARATION, startPuesc } from '../../services/puesc/support.js';
@@ -63,7 +63,7 @@ describe("the manual's back-office commands", () => {
         'types.xsd': schema(''),
       };
       for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
-      const cli = `soapstone() { "${process.execPath}" --import "${import.meta.resolve('tsx')}" "${projectRoot}/src/cli/main.ts" "$@"; }\n`;
+      const cli = `soapstone() { "${process.execPath}" "${CLI}" "$@"; }\n`;
       const script = blocksOf('back-office.md', 'sh')
         .filter((block) => block.startsWith('soapstone puesc'))
         .join('');

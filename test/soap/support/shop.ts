@@ -8,6 +8,7 @@ import { ENVELOPE_NAMESPACE, MEDIA_TYPE } from '../../../src/soap/envelope.js';
 import { DeclaredFault } from '../../../src/soap/fault.js';
 import { createListener } from '../../../src/soap/http/listener.js';
 import { silentLogger } from '../../../src/soap/logger.js';
+import { silentLogger } from '../../../src/soap/logger.js';
 import { parseXml } from '../../../src/xml/parse.js';
 import { findElements, textOf } from '../../../src/xml/tree.js';
 import { send } from '../../support/http.js';
@@ -73,7 +74,7 @@ export async function serveShop({ service = shop, listener = {}, methods = {}, .
   const records = [];
   const observe = ({ record }) => records.push(record);
   const route = endpoint(service, handler, { path: '/shop', ...options });
-  const url = `${await listen(createListener([route], { validateReplies: true, observe, log: silentLogger, ...listener }))}/shop`;
+  const url = `${await listen(createListener([route], { validateReplies: true, log: silentLogger, observe, log: silentLogger, ...listener }))}/shop`;
   const post = (body, { version = '1.1', ...headers } = {}) =>
     send(url, { method: 'POST', headers: { 'content-type': MEDIA_TYPE[version], ...headers } }, body);
   return { url, post, calls: handler.calls, records };
