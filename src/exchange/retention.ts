@@ -1,4 +1,5 @@
 import { DAY_MS } from '../security/clock.js';
+import { removeInBatches } from '../store/batches.js';
 import type { Schedule } from '../store/jobs/job.js';
 import type { ExchangeContext } from './context.js';
 import { documentOf, type DocumentRow, selectDocuments } from './tables.js';
@@ -14,18 +15,15 @@ export function retention({ name, settings, database, blobs, clock }: ExchangeCo
       if (settings.retentionDays === undefined) return;
       const cutOff = Math.floor(clock().getTime() - settings.retentionDays * DAY_MS);
       for (const direction of ['inbound', 'outbound'] as const) {
-        for (let removed = BATCH; removed === BATCH;) {
-          signal.throwIfAborted();
-          removed = await database.transaction(async (tx) => {
-            const expired = selectDocuments(tx, name, { direction, open: false }).where('updated_at', '<', cutOff);
-            const rows = await expired.limit(BATCH).select<DocumentRow[]>();
-            for (const { sequence, content, attachments, original } of rows.map(documentOf)) {
-              await tx.sql('exchange_documents').where({ sequence }).delete();
-              for (const file of [content, original, ...attachments]) if (file) await blobs.remove(tx, file.blobId);
-            }
-            return rows.length;
-          });
-        }
+        await removeInBatches(database, { size: BATCH, signal }, async (tx) => {
+          const expired = selectDocuments(tx, name, { direction, open: false }).where('updated_at', '<', cutOff);
+          const rows = await expired.limit(BATCH).select<DocumentRow[]>();
+          for (const { sequence, content, attachments, original } of rows.map(documentOf)) {
+            await tx.sql('exchange_documents').where({ sequence }).delete();
+            for (const file of [content, original, ...attachments]) if (file) await blobs.remove(tx, file.blobId);
+          }
+          return rows.length;
+        });
       }
     },
   };

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { consignmentElement, type Consignment, type SupplyChainConsignment } from '../../../generated/efti/index.js';
 import { DAY_MS } from '../../../security/clock.js';
+import { removeInBatches } from '../../../store/batches.js';
 import type { Transaction } from '../../../store/database.js';
 import { parseXml } from '../../../xml/parse.js';
 import type { EftiContext } from '../settings.js';
@@ -69,12 +70,10 @@ export class Registry {
   async purge(signal: AbortSignal): Promise<void> {
     const { database, clock, settings } = this.context;
     const before = clock().getTime() - Math.round(settings.identifierRetentionDays * DAY_MS);
-    for (let removed = PAGE; removed === PAGE && !signal.aborted; await nextTurn()) {
-      removed = await database.transaction(async ({ sql }) => {
-        const old = sql('efti_consignments').select('id').where('updated_at', '<', before).limit(PAGE);
-        return sql('efti_consignments').whereIn('id', old).delete();
-      });
-    }
+    await removeInBatches(database, { size: PAGE, signal }, async ({ sql }) => {
+      const old = sql('efti_consignments').select('id').where('updated_at', '<', before).limit(PAGE);
+      return sql('efti_consignments').whereIn('id', old).delete();
+    });
   }
 
   private async *rowsWith(value: string): AsyncGenerator<ConsignmentRow, void> {

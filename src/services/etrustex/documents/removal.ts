@@ -1,4 +1,5 @@
 import { DAY_MS } from '../../../security/clock.js';
+import { removeInBatches } from '../../../store/batches.js';
 import type { Transaction } from '../../../store/database.js';
 import type { Schedule } from '../../../store/jobs/job.js';
 import { addYears, dayOf } from '../calendar.js';
@@ -26,21 +27,18 @@ export async function removeWithDescendants(node: Node, tx: Transaction, root: M
 export function retention(node: Node): Schedule {
   const { database, audit } = node;
 
-  async function inBatches(
+  async function expire(
     domain: string,
     kind: string,
     signal: AbortSignal,
     remove: (tx: Transaction) => Promise<number>,
   ): Promise<void> {
-    for (let count = BATCH; count === BATCH;) {
-      signal.throwIfAborted();
-      count = await database.transaction(async (tx) => {
-        const removed = await remove(tx);
-        if (removed > 0)
-          await audit.record(tx, { actor: 'system', action: `${kind}.expire`, subject: domain, details: { removed } });
-        return removed;
-      });
-    }
+    await removeInBatches(database, { size: BATCH, signal }, async (tx) => {
+      const removed = await remove(tx);
+      if (removed > 0)
+        await audit.record(tx, { actor: 'system', action: `${kind}.expire`, subject: domain, details: { removed } });
+      return removed;
+    });
   }
 
   return {
@@ -50,12 +48,12 @@ export function retention(node: Node): Schedule {
       for (const { name: domain, retentionDays } of await allDomains(database)) {
         if (retentionDays === null) continue;
         const cutOff = node.clock().getTime() - retentionDays * DAY_MS;
-        await inBatches(domain, 'message', signal, async (tx) => {
+        await expire(domain, 'message', signal, async (tx) => {
           const old = await tx.sql<Message>(MESSAGES).where({ domain }).where('received_at', '<', cutOff).limit(BATCH);
           for (const message of old) await removeMessage(node, tx, message);
           return old.length;
         });
-        await inBatches(domain, 'wrapper', signal, async (tx) => {
+        await expire(domain, 'wrapper', signal, async (tx) => {
           const linked = tx.sql(LINKS).whereRaw('?? = ??', [`${LINKS}.wrapper`, `${WRAPPERS}.id`]);
           const old = tx
             .sql<Wrapper>(WRAPPERS)
