@@ -1,6 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { z } from 'zod';
-import { AdminError, adminRoute, type AdminRoute, timeField } from '../../api/route.js';
 import { localTime } from '../../exchange/index.js';
 import type { Unavailability } from '../../generated/seap-hub/index.js';
 import { plainText, type Route } from '../../soap/http/route.js';
@@ -9,7 +7,7 @@ import { defineJob, type JobHandler } from '../../store/jobs/job.js';
 import { Refusal } from './errors.js';
 import type { HubContext } from './settings.js';
 
-interface Outage {
+export interface Outage {
   id: string;
   starts_at: number;
   ends_at: number;
@@ -72,65 +70,24 @@ export class Outages {
     };
   }
 
-  adminRoutes(): AdminRoute[] {
-    const { database, audit, jobs, clock } = this.context;
-    const path = '/api/seap-hub/unavailability';
-    const params = z.object({ id: z.string().max(256) });
-    const view = params.extend({ type: z.int(), from: z.date(), until: z.date(), description: z.string() });
-    const viewOf = (outage: Outage): z.input<typeof view> => ({
-      ...outage,
-      from: new Date(outage.starts_at),
-      until: new Date(outage.ends_at),
+  async plan(planned: { type: number; description: string; from: Date; until: Date }): Promise<Outage> {
+    const { database, audit, jobs } = this.context;
+    const { from, until, ...rest } = planned;
+    const outage = { ...rest, id: randomUUID(), starts_at: from.getTime(), ends_at: until.getTime() };
+    await database.transaction(async (tx) => {
+      await tx.sql<Outage>(TABLE).insert(outage);
+      await jobs.enqueue(tx, end, { id: outage.id }, { runAt: until });
+      await audit.record(tx, { actor: 'admin', action: 'unavailability.add', subject: outage.id, details: planned });
     });
-    return [
-      adminRoute({
-        method: 'GET',
-        path,
-        command: 'seap-hub unavailability list',
-        summary: 'List the current and planned unavailability',
-        response: z.array(view),
-        handle: async () => (await this.unfinished()).map(viewOf),
-      }),
-      adminRoute({
-        method: 'POST',
-        path,
-        command: 'seap-hub unavailability add',
-        summary: 'Plan an unavailability, which Poll announces',
-        body: z.object({
-          type: z.int().min(0).max(1).describe('0: the ECR gate is off and only Send works; 1: the hub is off'),
-          from: timeField.optional().describe('By default now'),
-          until: timeField,
-          description: z.string().regex(/^\P{Cc}{1,1000}$/u, 'Expected one line of at most 1000 characters'),
-        }),
-        response: view,
-        handle: async ({ body: { from = clock(), until, ...rest } }) => {
-          if (until <= from || until <= clock()) throw new AdminError('invalid', 'until: Expected after from and now');
-          const outage = { ...rest, id: randomUUID(), starts_at: from.getTime(), ends_at: until.getTime() };
-          await database.transaction(async (tx) => {
-            await tx.sql<Outage>(TABLE).insert(outage);
-            await jobs.enqueue(tx, end, { id: outage.id }, { runAt: until });
-            const details = { ...rest, from, until };
-            await audit.record(tx, { actor: 'admin', action: 'unavailability.add', subject: outage.id, details });
-          });
-          return viewOf(outage);
-        },
-      }),
-      adminRoute({
-        method: 'DELETE',
-        path: `${path}/:id`,
-        command: 'seap-hub unavailability remove',
-        summary: 'Cancel an unavailability, or end it early',
-        params,
-        errors: { 'not-found': 'There is no such unavailability' },
-        handle: async ({ params: { id } }) => {
-          if (await database.transaction((tx) => this.end(tx, id, 'admin'))) return;
-          throw new AdminError('not-found', `There is no unavailability '${id}'`);
-        },
-      }),
-    ];
+    return outage;
   }
 
-  private async unfinished(): Promise<Outage[]> {
+  /** Whether there was such an outage. */
+  cancel(id: string): Promise<boolean> {
+    return this.context.database.transaction((tx) => this.end(tx, id, 'admin'));
+  }
+
+  async unfinished(): Promise<Outage[]> {
     const { database, clock } = this.context;
     return database.sql<Outage>(TABLE).where('ends_at', '>', clock().getTime()).orderBy('starts_at');
   }

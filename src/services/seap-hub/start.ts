@@ -9,6 +9,7 @@ import type { Metadata } from './envelope.js';
 import { documentedErrors, errorReply } from './errors.js';
 import { Gate } from './gate.js';
 import { HubHandler } from './hub-handler.js';
+import { outageRoutes } from './outage-routes.js';
 import { Outages } from './outages.js';
 import { type HubContext, PATH, SANDBOX_CLIENT } from './settings.js';
 
@@ -33,7 +34,12 @@ export function start(context: HubContext): RunningService {
   });
   return {
     routes: [outages.guard(hub)],
-    adminRoutes: [...exchange.adminRoutes, ...clientRoutes(context), ...outages.adminRoutes(), ...scripted.adminRoutes],
+    adminRoutes: [
+      ...exchange.adminRoutes,
+      ...clientRoutes(context),
+      ...outageRoutes(context, outages),
+      ...scripted.adminRoutes,
+    ],
     jobs: [...exchange.jobs, outages.job],
     schedules: exchange.schedules,
     seed: () => approve(context, SANDBOX_CLIENT, 'system'),

@@ -1,21 +1,20 @@
 import { z } from 'zod';
-import { adminRoute, type AdminRoute, limitField } from '../../../api/route.js';
 import type { Queryable, Transaction } from '../../../store/database.js';
 
 export const MESSAGES = 'efti_as4_messages';
 
-const state = z.enum(['pending', 'processed', 'rejected', 'acknowledged', 'failed']);
-const direction = z.enum(['in', 'out']);
+export const messageState = z.enum(['pending', 'processed', 'rejected', 'acknowledged', 'failed']);
+export const messageDirection = z.enum(['in', 'out']);
 
 export interface MessageRow {
   id: number;
   mailbox: string;
-  direction: z.output<typeof direction>;
+  direction: z.output<typeof messageDirection>;
   partner: string;
   message_id: string;
   header: string;
   digest: string;
-  state: z.output<typeof state>;
+  state: z.output<typeof messageState>;
   payload: Buffer | null;
   receipt: string | null;
   error: string | null;
@@ -50,59 +49,4 @@ export async function readLetter(
 
 export async function removeMessages({ sql }: Transaction, before: number): Promise<void> {
   await sql(MESSAGES).where('created_at', '<', before).delete();
-}
-
-const shown = z.object({
-  id: z.int(),
-  direction,
-  partner: z.string(),
-  messageId: z.string(),
-  conversationId: z.string(),
-  state,
-  error: z.string().nullable(),
-  receipt: z.string().nullable().optional(),
-  createdAt: z.date(),
-});
-
-export function messageListRoute(database: Queryable, mailbox: string): AdminRoute {
-  return adminRoute({
-    method: 'GET',
-    path: '/api/efti/messages',
-    command: 'efti message list',
-    summary: 'List the AS4 messages that were sent and received, newest first',
-    query: z.object({
-      partner: z.string().optional(),
-      state: state.optional(),
-      receipts: z.boolean().optional().describe("Include the partners' signed receipts"),
-      before: z.int().optional().describe('Only messages with a lower id'),
-      limit: limitField,
-    }),
-    response: z.array(shown),
-    async handle({ query: { receipts, before, limit, ...filter } }) {
-      const select = database
-        .sql<MessageRow>(MESSAGES)
-        .where({ ...filter, mailbox })
-        .orderBy('id', 'desc')
-        .limit(limit);
-      if (before !== undefined) select.where('id', '<', before);
-      const rows = await select.select(
-        'id',
-        'direction',
-        'partner',
-        'message_id',
-        'header',
-        'state',
-        'error',
-        'receipt',
-        'created_at',
-      );
-      return rows.map((row) => ({
-        ...row,
-        messageId: row.message_id,
-        conversationId: (JSON.parse(row.header) as Header).conversationId,
-        receipt: receipts ? row.receipt : undefined,
-        createdAt: new Date(row.created_at),
-      }));
-    },
-  });
 }
