@@ -2,7 +2,7 @@
 // calling the JDK's internal classes, which a new Java forbids.
 
 /** `digest(text)`: the SHA-256 of a document in exclusive, or else inclusive, canonical form. */
-export const DIGEST = `
+const DIGEST = `
 @groovy.transform.CompileStatic
 byte[] canonical(String xml, boolean exclusive) {
   def transform = javax.xml.crypto.dsig.TransformService.getInstance(

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
+import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 
 export interface Reply {
@@ -20,4 +22,12 @@ export function send(url: string, options: https.RequestOptions = {}, body?: str
       .on('error', reject)
       .end(body);
   });
+}
+
+/** Serves HTTP on a free port of loopback. */
+export async function serve(listener: http.RequestListener) {
+  const server = http.createServer(listener);
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
+  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, close };
 }

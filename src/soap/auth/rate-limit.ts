@@ -1,7 +1,5 @@
 import { RequestError } from '../errors.js';
 import type { HttpRequest } from '../http/route.js';
-import type { Authenticator } from '../message.js';
-import { mapCaller } from './combine.js';
 
 export interface Rate {
   /** How many requests a caller may keep up. */
@@ -40,12 +38,4 @@ export class RateLimiter {
     for (const [caller, time] of this.fullAt) if (time <= now) this.fullAt.delete(caller);
     this.sweepAt = Math.max(FIRST_SWEEP, 2 * this.fullAt.size);
   }
-}
-
-/** Limits callers once they have proved who they are, so that nobody can use up another's allowance. */
-export function rateLimited<Caller>(authenticator: Authenticator<Caller>, limiter: RateLimiter): Authenticator<Caller> {
-  return mapCaller(authenticator, (caller, request) => {
-    limiter.admit(request);
-    return caller;
-  });
 }

@@ -10,9 +10,10 @@ import { createListener } from '../../../src/soap/http/listener.js';
 import { parseXml } from '../../../src/xml/parse.js';
 import { Schema } from '../../../src/xml/schema.js';
 import { attributeOf } from '../../../src/xml/tree.js';
+import { serve } from '../../support/http.js';
 import { referencePath } from '../../support/reference.js';
 import type { TestSandbox } from '../../support/sandbox.js';
-import { register, serve, textsOf } from './support.js';
+import { register, textsOf } from './support.js';
 
 export const ED = 'xmlns="http://efti.eu/v1/edelivery"';
 

@@ -1,14 +1,12 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer, type RequestListener } from 'node:http';
 import { Agent } from 'node:https';
-import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { expect } from 'chai';
 import { parseXml } from '../../../src/xml/parse.js';
 import { childElements, findElements, textOf, type XmlElement } from '../../../src/xml/tree.js';
 import { escapeText } from '../../../src/xml/write.js';
+import { serve } from '../../support/http.js';
 import { projectRoot } from '../../support/reference.js';
 import { type CallOptions, startSandbox, type TestSandbox } from '../../support/sandbox.js';
 
@@ -82,13 +80,6 @@ export function officer(sandbox: () => TestSandbox, as: CallOptions['as'] | null
     return result(started.correlationId);
   }
   return { post, call, status, result, finish };
-}
-
-export async function serve(listener: RequestListener) {
-  const server = createServer(listener).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
-  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, close };
 }
 
 /** A platform on REST. Its `answer` gives a status and a body, or nothing to keep the gate waiting. */

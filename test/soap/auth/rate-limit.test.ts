@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { basic } from '../../../src/soap/auth/basic.js';
 import { passwordList } from '../../../src/soap/auth/credentials.js';
-import { rateLimited, RateLimiter } from '../../../src/soap/auth/rate-limit.js';
+import { RateLimiter } from '../../../src/soap/auth/rate-limit.js';
 import { HOUR, MINUTE } from '../../support/clock.js';
 import { echoServer, envelope } from '../wss/support.js';
 
@@ -10,8 +10,8 @@ describe('the rate limit', () => {
   beforeEach(() => {
     now = Date.UTC(2030, 0);
     const limiter = new RateLimiter({ perMinute: 1, burst: 2 });
-    const authenticate = rateLimited(basic({ credentials: passwordList({ anna: 'a', ben: 'b' }) }), limiter);
-    server = echoServer({ authenticate }, { clock: () => new Date(now) });
+    const authenticate = basic({ credentials: passwordList({ anna: 'a', ben: 'b' }) });
+    server = echoServer({ authenticate }, { clock: () => new Date(now), admit: (request) => limiter.admit(request) });
   });
   const call = (login) => server.post(envelope(), { authorization: `Basic ${btoa(login)}` });
   async function statuses(...logins) {

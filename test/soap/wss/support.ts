@@ -1,6 +1,5 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect } from 'chai';
@@ -17,6 +16,7 @@ import { createListener } from '../../../src/soap/http/listener.js';
 import { outgoingMessage } from '../../../src/soap/outgoing.js';
 import { movableClock } from '../../support/clock.js';
 import { daysFromNow } from '../../security/pki/support.js';
+import { serve } from '../../support/http.js';
 
 export const [echoService] = describeContract(
   loadContract(join(import.meta.dirname, 'echo.wsdl')),
@@ -97,12 +97,4 @@ async function createPki() {
 }
 
 /** Serves routes over HTTP on loopback. */
-export async function listen(routes) {
-  const server = createServer(createListener(routes));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const close = () => {
-    server.closeAllConnections();
-    server.close();
-  };
-  return { url: `http://127.0.0.1:${server.address().port}`, close };
-}
+export const listen = (routes) => serve(createListener(routes));
