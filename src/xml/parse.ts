@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { decodeXml } from './decode.js';
 import { excerpt, XmlError } from './errors.js';
+import { PlainParser } from './parse-plain.js';
 import type { XmlAttribute, XmlDocument, XmlElement, XmlNode } from './tree.js';
 
 export interface XmlLimits {
@@ -29,7 +30,10 @@ const NO_DECLARATIONS: ReadonlyMap<string, string> = new Map();
 
 /** Parses a document into a read-only tree. A DOCTYPE is refused, so there are no entities to expand or fetch. */
 export function parseXml(source: string | Uint8Array, limits: XmlLimits = DEFAULT_XML_LIMITS): XmlDocument {
-  const builder = new TreeBuilder(sourceText(source), limits);
+  const text = sourceText(source);
+  const plain = new PlainParser(text, limits).finish();
+  if (plain) return plain;
+  const builder = new TreeBuilder(text, limits);
   builder.feed(0, Infinity);
   return builder.finish();
 }
@@ -45,11 +49,28 @@ export async function parseXmlInSlices(
   onNodes?: (count: number) => void,
 ): Promise<XmlDocument> {
   const text = sourceText(source);
+  let reported = 0;
+  // When saxes starts again, the nodes of the abandoned tree are not counted twice.
+  const report = (nodes: number): void => {
+    if (nodes <= reported) return;
+    onNodes?.(nodes - reported);
+    reported = nodes;
+  };
+
+  const parser = new PlainParser(text, limits);
+  for (let end = SLICE_LENGTH; parser.feed(end); end += SLICE_LENGTH) {
+    report(parser.nodes);
+    if (end >= text.length) break;
+    await nextTurn();
+  }
+  const plain = parser.finish();
+  if (plain) return plain;
+
   const builder = new TreeBuilder(text, limits);
   for (let offset = 0; offset < text.length; offset += SLICE_LENGTH) {
     if (offset > 0) await nextTurn();
-    const added = builder.feed(offset, offset + SLICE_LENGTH);
-    onNodes?.(added);
+    builder.feed(offset, offset + SLICE_LENGTH);
+    report(builder.nodes);
   }
   return builder.finish();
 }
@@ -74,12 +95,12 @@ function createParser(): SaxesParser<ParserOptions> {
 }
 
 class TreeBuilder {
+  nodes = 0;
   private readonly parser = createParser();
   private readonly topLevel: XmlNode[] = [];
   private readonly document: Mutable<XmlDocument>;
   private current: OpenElement | undefined;
   private depth = 0;
-  private nodes = 0;
   private attributesInTag = 0;
   private namespacesInScope = 0;
 
@@ -88,7 +109,7 @@ class TreeBuilder {
     private readonly limits: XmlLimits,
   ) {
     // The root is set by its start tag; saxes refuses a document without one.
-    this.document = { kind: 'document', text, children: this.topLevel, root: undefined as unknown as XmlElement };
+    this.document = { kind: 'document', text, children: this.topLevel, root: undefined as never, plain: false };
     this.parser.on('doctype', () => this.refuseDoctype());
     this.parser.on('attribute', () => this.countAttribute());
     this.parser.on('opentag', (tag) => this.open(tag));
@@ -102,11 +123,8 @@ class TreeBuilder {
     this.parser.on('error', (error) => this.refuseMalformed(error));
   }
 
-  /** Returns how many nodes it has added. */
-  feed(from: number, to: number): number {
-    const before = this.nodes;
+  feed(from: number, to: number): void {
     this.parser.write(this.text.slice(from, to));
-    return this.nodes - before;
   }
 
   finish(): XmlDocument {

@@ -1,6 +1,8 @@
 import { excerpt } from './errors.js';
 import { compile, firstViolation, type CompiledSchema } from './libxml2.js';
-import type { XmlElement } from './tree.js';
+import { certainlyValid } from './plain-check.js';
+import { plainRules, type Rule } from './plain-rules.js';
+import { expandedName, type XmlElement } from './tree.js';
 import { standaloneXml, type SourceEdit } from './write.js';
 
 /** XSD texts by relative path. A `schemaLocation` is resolved against the path of the document that has it. */
@@ -16,17 +18,25 @@ export interface SchemaViolation {
   readonly line: number;
 }
 
-/** A compiled XSD 1.0 schema. It gives a verdict only; values are read from our own tree. */
+/**
+ * A compiled XSD 1.0 schema. It gives a verdict only; values are read from our own tree. The simplest valid elements
+ * are recognised in that tree. Everything else, and so every refusal, is libxml2's.
+ */
 export class Schema {
   private readonly compiled: CompiledSchema;
+  private rules: ReadonlyMap<string, Rule> | undefined;
 
   /** Throws when the sources are not a valid schema. */
-  constructor({ entry, documents }: SchemaSources) {
-    this.compiled = compile(entry, new Map(Object.entries(documents)));
+  constructor(private readonly sources: SchemaSources) {
+    this.compiled = compile(sources.entry, new Map(Object.entries(sources.documents)));
   }
 
   /** Checks an element, with `edits` applied to its source, against the global declaration of its name. */
   check(element: XmlElement, edits: readonly SourceEdit[] = []): SchemaViolation | undefined {
+    if (element.document.plain && edits.length === 0) {
+      this.rules ??= plainRules(this.sources);
+      if (certainlyValid(element, this.rules.get(expandedName(element)))) return undefined;
+    }
     const violation = firstViolation(this.compiled, standaloneXml(element, { edits }));
     if (!violation) return undefined;
     // Both parsers give an element the line on which its start tag ends.

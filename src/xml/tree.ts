@@ -59,6 +59,8 @@ export interface XmlDocument {
   readonly children: readonly XmlNode[];
   /** The decoded source. */
   readonly text: string;
+  /** @internal Whether `PlainParser` read it, so that it has nothing on which parsers could disagree. */
+  readonly plain: boolean;
 }
 
 export function isNamed(node: QName, namespace: string, name: string): boolean {
