@@ -24,8 +24,10 @@ export const silentLogger: Logger = {
 /** For a listener without a logger: the caller learns nothing of an unexpected error, so somebody else must. */
 export function errorLogger(bound: object = {}): Logger {
   return {
-    ...silentLogger,
+    debug: ignore,
+    info: ignore,
+    warn: ignore,
     error: (fields, message) => process.stderr.write(`soapstone: ${message} ${inspect({ ...bound, ...fields })}\n`),
-    child: (fields) => errorLogger({ ...bound, ...fields }),
+    child: (fields) => errorLogger(Object.assign({}, bound, fields)),
   };
 }

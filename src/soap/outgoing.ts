@@ -40,6 +40,7 @@ export function writeMessage(
 
 /** Adds MIME parts that nothing in the envelope refers to. */
 export function withAttachments(message: OutgoingMessage, binaries: readonly Binary[]): OutgoingMessage {
+  if (binaries.length === 0) return message;
   const added = new OutboundAttachments(false);
   for (const binary of binaries) added.attach(binary);
   return { ...message, parts: [...message.parts, ...added.parts] };

@@ -88,9 +88,10 @@ export class Pipeline {
 
   private receive(http: HttpRequest, verdict: TransportVerdict): Promise<ReceivedMessage> {
     const { limits, spool } = http.environment;
+    const { maxNodes } = this.options;
     return http.record.step('parse', () =>
       receiveMessage(headerOf(http, 'content-type'), http.content, {
-        limits: { ...limits, nodes: this.options.maxNodes ?? limits.nodes },
+        limits: maxNodes === undefined ? limits : { ...limits, nodes: maxNodes },
         spool: this.options.streamAttachments ? spool : undefined,
         authenticated: !verdict.error && this.options.authenticate?.reads !== 'message',
         onText: (text) => (http.record.requestXml = text),
@@ -129,8 +130,8 @@ export class Pipeline {
       if (attachments.pending) await record.step('attachments', () => attachments.readAll());
       const { body, headers } = bindMessage(envelope, operation.input, attachments);
       const receivedAt = http.content.endedAt ?? http.environment.clock();
-      const extras: ReplyExtras = { replyHeaders: {}, replyAttachments: [] };
-      const context = { caller, headers, ...extras, requestId: http.id, receivedAt, log: http.log, request };
+      const { id: requestId, log } = http;
+      const context = { caller, headers, replyHeaders: {}, replyAttachments: [], requestId, receivedAt, log, request };
       const output = await record.step('handle', () => this.methods.get(method)?.(body, context));
       return this.reply(request, operation, output, context);
     } catch (error) {

@@ -5,6 +5,7 @@ const DECLARED_ENCODING = /^<\?xml\s[^>]*?encoding\s*=\s*["']([^"']*)["']/;
 const WIDE = /^(utf-?(16|32)|ucs-?[24]|unicode)/i;
 // Names that iconv-lite knows but that are no character set, or that hide markup from anything in front of us.
 const NOT_A_CHARSET = /^(base64|hex|binary|utf7|utf7imap|unicode11utf7|cesu8)$/;
+const UTF8 = new TextDecoder('utf-8', { fatal: true });
 
 /**
  * Decodes XML bytes by the rules of RFC 7303: the byte order mark first, then the transport's charset, then the XML
@@ -36,7 +37,7 @@ function decodeAs(bytes: Buffer, encoding: string): string | undefined {
   const label = encoding.toLowerCase().replace(/[^a-z0-9]/g, '');
   if (label === 'utf8' || encoding === 'utf-16le' || encoding === 'utf-16be') {
     try {
-      return new TextDecoder(label === 'utf8' ? 'utf-8' : encoding, { fatal: true }).decode(bytes);
+      return (label === 'utf8' ? UTF8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
     } catch {
       return undefined;
     }

@@ -24,17 +24,19 @@ const ESCAPES: Readonly<Record<string, string>> = {
 const SPECIAL_IN_TEXT = /[&<>\x00-\x08\x0B-\x1F\x85\u2028\u2029\uFFFE\uFFFF\uD800-\uDFFF]/gu;
 const SPECIAL_IN_ATTRIBUTE = /[&<>"\x00-\x1F\x85\u2028\u2029\uFFFE\uFFFF\uD800-\uDFFF]/gu;
 /* eslint-enable no-control-regex */
+// Most values have nothing to escape, and this tells so several times faster than a replacement does.
+const MAYBE_SPECIAL = /[^ !#-%'-;=?-~]/;
 
 const escapeCharacter = (character: string): string => ESCAPES[character] ?? '\uFFFD';
 
 /** Escapes character data. A character that XML 1.0 cannot carry becomes U+FFFD. */
 export function escapeText(text: string): string {
-  return text.replace(SPECIAL_IN_TEXT, escapeCharacter);
+  return MAYBE_SPECIAL.test(text) ? text.replace(SPECIAL_IN_TEXT, escapeCharacter) : text;
 }
 
 /** Escapes a value for a double-quoted attribute. */
 export function escapeAttribute(value: string): string {
-  return value.replace(SPECIAL_IN_ATTRIBUTE, escapeCharacter);
+  return MAYBE_SPECIAL.test(value) ? value.replace(SPECIAL_IN_ATTRIBUTE, escapeCharacter) : value;
 }
 
 export function namespaceDeclaration(prefix: string, namespace: string): string {

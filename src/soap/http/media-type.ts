@@ -10,7 +10,8 @@ const PARAMETER = /;\s*([^\s;=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]*))/g;
 /** Reads a Content-Type. Strict parsers will not do: SOAP clients leave URIs and content ids unquoted. */
 export function parseMediaType(header: string): MediaType {
   const parameters = new Map<string, string>();
-  for (const [, name = '', quoted, bare = ''] of header.matchAll(PARAMETER)) {
+  for (let match = PARAMETER.exec(header); match; match = PARAMETER.exec(header)) {
+    const [, name = '', quoted, bare = ''] = match;
     parameters.set(name.toLowerCase(), quoted?.replace(/\\(.)/g, '$1') ?? bare.trim());
   }
   return { type: (header.split(';', 1)[0] ?? '').trim().toLowerCase(), parameters };

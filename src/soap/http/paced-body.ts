@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RequestError } from '../errors.js';
 import type { Limits } from '../limits.js';
 
@@ -16,6 +17,8 @@ export async function* pacedBody(
   let allowance = fullAllowance;
   onFirstRead?.();
   if (request.readableDidRead) throw new Error('The request body was read already. Mount this before body parsers.');
+  // By then a small request has arrived whole, and needs neither a timer nor listeners.
+  await nextTurn();
   for (;;) {
     const chunk = request.read() as Buffer | null;
     if (chunk) {

@@ -15,7 +15,9 @@ export async function respond(
   { requestId, limits }: { requestId: string; limits: Limits },
 ): Promise<void> {
   const request = target.req;
-  const headers: OutgoingHttpHeaders = { ...given, 'x-request-id': requestId };
+  // Not a spread: V8 takes microseconds to add properties to the result of one.
+  const headers: OutgoingHttpHeaders = Object.assign({}, given);
+  headers['x-request-id'] = requestId;
   if (!request.complete) discardRest(request, limits);
   try {
     if (!isStreamed(body)) {
