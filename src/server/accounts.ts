@@ -5,6 +5,8 @@ import { AccountError, type AccountChanges } from '../store/accounts/account.js'
 import { Accounts, type AccountStorage } from '../store/accounts/accounts.js';
 import { databaseNonces } from '../store/accounts/nonces.js';
 
+const SEEDING = { actor: 'system', cheapHash: true };
+
 /** A service's share of the account and nonce stores. */
 export function callerStores(
   { name, accounts = { attributes: z.strictObject({}) } }: Service,
@@ -26,8 +28,8 @@ export async function seedAccounts(service: Service, accounts: Accounts, sandbox
     const password = username === undefined ? undefined : sandbox.login(identity).password;
     const save = (changes: AccountChanges): Promise<unknown> =>
       existing
-        ? accounts.update(name, changes, { actor: 'system' })
-        : accounts.create(name, { ...changes, attributes: account }, { actor: 'system' });
+        ? accounts.update(name, changes, SEEDING)
+        : accounts.create(name, { ...changes, attributes: account }, SEEDING);
     await save({ password, certificates: [...own, ...(existing?.certificates ?? [])] }).catch((error: unknown) => {
       // The user may have given the certificate to another account, which must not stop the start.
       if (error instanceof AccountError && error.code === 'conflict') return save({ password });

@@ -22,6 +22,8 @@ export interface ChangeOptions {
   readonly actor?: string;
   /** The service's own changes, which commit together with the account's. */
   readonly also?: (tx: Transaction) => Promise<unknown>;
+  /** For a password that lies on the disk in clear anyway, which a slow hash would not protect. */
+  readonly cheapHash?: boolean;
 }
 
 type PasswordColumns = Partial<Pick<AccountRow, 'password_hash' | 'secrets'>>;
@@ -73,7 +75,7 @@ export class Accounts<Attributes = unknown> implements Credentials<Account<Attri
 
   async create(name: string, values: AccountChanges, options: ChangeOptions = {}): Promise<Account<Attributes>> {
     checked(this.policy.name ?? NAME, checked(NAME, name, 'name'), 'name');
-    const password = await this.passwordColumns(values.password ?? null);
+    const password = await this.passwordColumns(values.password ?? null, options);
     return this.change('create', name, values, options, async (tx) => {
       if (await this.row(tx, name)) throw new AccountError('conflict', `The account '${name}' exists already.`);
       const now = this.storage.clock().getTime();
@@ -87,7 +89,7 @@ export class Accounts<Attributes = unknown> implements Credentials<Account<Attri
   }
 
   async update(name: string, changes: AccountChanges, options: ChangeOptions = {}): Promise<Account<Attributes>> {
-    const password = await this.passwordColumns(changes.password);
+    const password = await this.passwordColumns(changes.password, options);
     return this.change('update', name, changes, options, async (tx) =>
       this.save(tx, { ...(await this.existing(tx, name)), ...password }, changes),
     );
@@ -151,13 +153,13 @@ export class Accounts<Attributes = unknown> implements Credentials<Account<Attri
     }
   }
 
-  private async passwordColumns(password: string | null | undefined): Promise<PasswordColumns> {
+  private async passwordColumns(password: string | null | undefined, options: ChangeOptions): Promise<PasswordColumns> {
     if (password === undefined) return {};
     if (password === null) return { password_hash: null, secrets: null };
     checked(PASSWORD, password, 'password');
     const derived = this.policy.secrets?.map((scheme) => [scheme.name, scheme.derive(password)] as const);
     return {
-      password_hash: await hashPassword(password),
+      password_hash: await hashPassword(password, { cheap: options.cheapHash }),
       secrets: derived ? this.storage.secrets.seal(JSON.stringify(Object.fromEntries(derived))) : null,
     };
   }
