@@ -1,21 +1,21 @@
 // Does a search of the eFTI registry slow down as the registry grows? Exits with 1 if it takes over twice as long.
-// Usage: npx tsx bench/efti-search.ts [SMALL LARGE]
 import { createHash } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { consignmentElement } from '../src/generated/efti/index.js';
-import { systemClock as clock } from '../src/security/clock.js';
-import { migrations } from '../src/services/efti/migrations.js';
-import { searchKeys } from '../src/services/efti/registry/criteria.js';
-import { Registry } from '../src/services/efti/registry/registry.js';
-import { identifiersOf, LITHUANIAN } from '../src/services/efti/sandbox/consignments.js';
-import { settings } from '../src/services/efti/settings.js';
-import { Audit } from '../src/store/audit.js';
-import { Database } from '../src/store/database.js';
-import { migrate } from '../src/store/migrations.js';
+import { consignmentElement } from '../dist/generated/efti/index.js';
+import { systemClock as clock } from '../dist/security/clock.js';
+import { migrations } from '../dist/services/efti/migrations.js';
+import { searchKeys } from '../dist/services/efti/registry/criteria.js';
+import { Registry } from '../dist/services/efti/registry/registry.js';
+import { identifiersOf, LITHUANIAN } from '../dist/services/efti/sandbox/consignments.js';
+import { settings } from '../dist/services/efti/settings.js';
+import { Audit } from '../dist/store/audit.js';
+import { Database } from '../dist/store/database.js';
+import { migrate } from '../dist/store/migrations.js';
+import { scaled } from './support/figures.js';
 
-const [small = 10_000, large = 1_000_000] = process.argv.slice(2).map(Number);
+const [small, large] = [10_000, scaled(1_000_000)];
 const TRIPS_PER_LORRY = 4;
 const SEARCHES = 5000;
 const BATCH = 250;

@@ -1,39 +1,30 @@
 // Sends a large e-TrustEx wrapper in and out of a server in another process, then a bundle of 1,500 wrappers. Exits
-// with 1 if the file comes back changed, or the server's resident memory grows by 100 MB. Linux only.
-// Usage: npx tsx bench/large-wrapper.ts [MEBIBYTES]
+// with 1 if the file comes back changed, or the server's resident memory grows by 100 MB.
 import assert from 'node:assert/strict';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, readFileSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { readFileSync, statfsSync } from 'node:fs';
 import type { IncomingMessage } from 'node:http';
 import { Agent, request } from 'node:https';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { setTimeout } from 'node:timers/promises';
-import { MultipartReader } from '../src/soap/attachments/read-multipart.js';
+import { MultipartReader } from '../dist/soap/attachments/read-multipart.js';
 import * as soap from '../test/services/etrustex/support/requests.js';
-import { spawnCli } from '../test/support/programs.js';
+import { scaled } from './support/figures.js';
+import { pinToLoadCore } from './support/processes.js';
+import { startSandbox } from './support/sandbox.js';
 
 const MEBIBYTE = 2 ** 20;
-const mebibytes = Number(process.argv[2] ?? 2048);
+const mebibytes = scaled(2048);
 const { bavail, bsize } = statfsSync(tmpdir());
 assert(bavail * bsize > 1.5 * mebibytes * MEBIBYTE, `${tmpdir()} has too little free space`);
 
-const data = mkdtempSync(join(tmpdir(), 'soapstone-bench-'));
-const env = { SOAPSTONE_SERVICES: 'etrustex' };
-const server = spawnCli(['serve', '--sandbox', '--data', data, '--port', '0', '--admin-port', '0'], {
-  env,
-  timeout: 0,
-});
-server.stdout.resume();
-const complaints = text(server.stderr);
-const ended = once(server, 'close');
-let info, agent;
+pinToLoadCore();
+const server = await startSandbox({ services: ['etrustex'] });
+const { info } = server;
+const agent = new Agent({ ca: readFileSync(info.ca), keepAlive: true, timeout: 4000 });
 
-const megabytes = (field: string) =>
-  (Number(RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${server.pid}/status`, 'utf8'))[1]) * 1024) / 1e6;
 const envelope = (content: soap.Request) => soap.envelope(content, { from: soap.SENDER, to: soap.RECEIVER });
 
 async function post(body: Iterable<string | Buffer>, contentType = 'text/xml') {
@@ -84,37 +75,26 @@ async function download(id: string) {
   return hash.digest('hex');
 }
 
-try {
-  while (!existsSync(join(data, 'sandbox.json')) && server.exitCode === null) await setTimeout(100);
-  if (server.exitCode !== null) throw new Error(await complaints);
-  info = JSON.parse(readFileSync(join(data, 'sandbox.json'), 'utf8'));
-  agent = new Agent({ ca: readFileSync(info.ca), keepAlive: true, timeout: 4000 });
-  assert.equal(await upload('warm-up', 1), await download('warm-up'));
+assert.equal(await upload('warm-up', 1), await download('warm-up'));
 
-  // Resets the kernel's high-water mark.
-  writeFileSync(`/proc/${server.pid}/clear_refs`, '5');
-  const before = megabytes('VmRSS');
-  const sent = await timed(`${mebibytes} MiB in`, () => upload('large', mebibytes));
-  assert.equal(await timed(`${mebibytes} MiB out`, () => download('large')), sent);
-  const added = megabytes('VmHWM') - before;
-  console.log(`Resident memory: ${before.toFixed(0)} MB before, at most ${added.toFixed(0)} MB more`);
-  if (added >= 100) process.exitCode = 1;
+server.resetPeak();
+const before = server.megabytes('VmRSS');
+const sent = await timed(`${mebibytes} MiB in`, () => upload('large', mebibytes));
+assert.equal(await timed(`${mebibytes} MiB out`, () => download('large')), sent);
+const added = server.megabytes('VmHWM') - before;
+console.log(`Resident memory: ${before.toFixed(0)} MB before, at most ${added.toFixed(0)} MB more`);
+if (added >= 100) process.exitCode = 1;
 
-  const wrappers = Array.from({ length: 1500 }, (_, index) => `W${index}`);
-  const waiting = [...wrappers];
-  const worker = async () => {
-    while (waiting.length > 0) await call(soap.store(waiting.pop()));
-  };
-  await timed('1,500 small wrappers, 8 at a time', () => Promise.all(Array.from({ length: 8 }, worker)));
-  await timed('A bundle of them, until it is RECEIVED', async () => {
-    await call(soap.bundle('B', { wrappers }));
-    let code = '8';
-    while (code === '8') code = /StatusReasonCode>(\d)/.exec(await call(soap.status('B')))[1];
-    assert.equal(code, '1');
-  });
-} finally {
-  agent?.destroy();
-  server.kill();
-  await ended;
-  rmSync(data, { recursive: true });
-}
+const wrappers = Array.from({ length: 1500 }, (_, index) => `W${index}`);
+const waiting = [...wrappers];
+const worker = async () => {
+  while (waiting.length > 0) await call(soap.store(waiting.pop()));
+};
+await timed('1,500 small wrappers, 8 at a time', () => Promise.all(Array.from({ length: 8 }, worker)));
+await timed('A bundle of them, until it is RECEIVED', async () => {
+  await call(soap.bundle('B', { wrappers }));
+  let code = '8';
+  while (code === '8') code = /StatusReasonCode>(\d)/.exec(await call(soap.status('B')))[1];
+  assert.equal(code, '1');
+});
+await server.stop();

@@ -1,5 +1,6 @@
 // Runs a command with SOAPSTONE_TEST_POSTGRES naming a throwaway PostgreSQL server on loopback.
-// Usage: node scripts/with-postgres.js npx mocha test/store/database.test.ts
+// It syncs nothing to the disk unless it is --durable.
+// Usage: node scripts/with-postgres.js [--durable] npx mocha test/store/database.test.ts
 import { execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -8,9 +9,10 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const [command, ...args] = process.argv.slice(2);
+const durable = process.argv[2] === '--durable';
+const [command, ...args] = process.argv.slice(durable ? 3 : 2);
 if (!command) {
-  console.error('Usage: node scripts/with-postgres.js COMMAND [ARGUMENT...]');
+  console.error('Usage: node scripts/with-postgres.js [--durable] COMMAND [ARGUMENT...]');
   process.exit(2);
 }
 
@@ -44,7 +46,7 @@ try {
   writeFileSync(join(folder, 'password'), password);
   run('initdb', '-U', 'soapstone', '--auth=password', '--pwfile=password', '-E', 'UTF8', '--no-locale', '--no-sync');
   const port = await freePort();
-  run('pg_ctl', 'start', '-w', '-l', 'log', '-o', `-h 127.0.0.1 -p ${port} -k "" -c fsync=off`);
+  run('pg_ctl', 'start', '-w', '-l', 'log', '-o', `-h 127.0.0.1 -p ${port} -k "" -c fsync=${durable ? 'on' : 'off'}`);
 
   const url = `postgres://soapstone:${password}@127.0.0.1:${port}/postgres`;
   const child = spawn(command, args, { stdio: 'inherit', env: { ...process.env, SOAPSTONE_TEST_POSTGRES: url } });

@@ -1,0 +1,36 @@
+// Usage: npm run bench [-- PART...]. docs/performance.md describes the parts. Linux only.
+import { spawnSync } from 'node:child_process';
+import { cpus, totalmem } from 'node:os';
+import { join } from 'node:path';
+
+const node = (script: string) => [process.execPath, '--import', 'tsx', join(import.meta.dirname, `${script}.ts`)];
+
+const USUAL = {
+  peers: node('peers'),
+  signatures: node('signatures'),
+  sqlite: node('end-to-end'),
+  postgres: [process.execPath, 'scripts/with-postgres.js', '--durable', ...node('end-to-end')],
+  scale: node('scale'),
+  size: node('size'),
+  start: node('start'),
+  security: node('security'),
+};
+const ON_REQUEST = { efti: node('efti-search'), wrapper: node('large-wrapper'), memory: node('memory') };
+const PARTS = new Map(Object.entries({ ...USUAL, ...ON_REQUEST }));
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(USUAL);
+const unknown = names.find((name) => !PARTS.has(name));
+if (unknown) {
+  console.error(`There is no part '${unknown}'. Choose from: ${[...PARTS.keys()].join(', ')}.`);
+  process.exit(2);
+}
+
+const gigabytes = Math.round(totalmem() / 2 ** 30);
+console.log(`${cpus().length} cores of ${cpus()[0].model}, ${gigabytes} GiB, Node ${process.versions.node}`);
+for (const name of names) {
+  console.log(`\n## ${name}\n`);
+  const [command, ...args] = PARTS.get(name);
+  if (spawnSync(command, args, { stdio: 'inherit' }).status === 0) continue;
+  console.error(`The part '${name}' failed.`);
+  process.exitCode = 1;
+}
