@@ -1,4 +1,3 @@
-import { createTransport } from 'nodemailer';
 import { defineJob } from '../../../store/jobs/job.js';
 import { quoted } from '../../../xml/errors.js';
 import type { ServiceContext } from '../../service.js';
@@ -59,6 +58,7 @@ export class InconsistencyReports {
     const user = properties['mail.smtp.username'];
     const isOn = (name: string): boolean =>
       new RegExp(`mail\\.smtp\\.${name} *[:=] *true`, 'i').test(properties['mail.smtp.properties'] ?? '');
+    const { createTransport } = await import('nodemailer');
     const transport = createTransport({
       host: required(properties, 'mail.smtp.host'),
       port: properties['mail.smtp.port'],
