@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { AsnConvert } from '@peculiar/asn1-schema';
 import * as x509 from '@peculiar/asn1-x509';
-import { verifyAsn1Signature } from './algorithms.js';
+import { hashOf, verifyAsn1Signature } from './algorithms.js';
 import { CertificateFormatError, derValues } from './certificate.js';
 import { Der, Tag } from './der.js';
 import { type CertificateDetails, detailsOf, readExtensions, urlsOf } from './details.js';
@@ -38,6 +38,8 @@ export class RevocationList {
       .filter((field) => TIME_TAGS.includes(field.tag))
       .map((field) => AsnConvert.parse(field.raw, x509.Time).getTime());
     if (!issuer || !thisUpdate || der.at(2).tag !== Tag.bitString) throw new RangeError('The list lacks a field.');
+    // Read now, so that a damaged algorithm refuses the list instead of failing each check against it.
+    hashOf(der.at(1));
     this.issuer = issuer.raw;
     this.thisUpdate = thisUpdate;
     this.nextUpdate = nextUpdate;
