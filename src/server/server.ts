@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type DestinationStream, pino } from 'pino';
+import { destination, type DestinationStream, pino } from 'pino';
 import { accountRoutes } from '../admin/account-routes.js';
 import { Capture } from '../admin/capture/capture.js';
 import { captureRoutes } from '../admin/capture/routes.js';
@@ -22,6 +22,7 @@ import { callerStores, seedAccounts } from './accounts.js';
 import { openAdmin, readinessOf } from './admin.js';
 import { certificateRoutes, Certificates } from './certificates.js';
 import { type Configuration, type ConfigurationSources, loadConfiguration } from './configuration.js';
+import { collectGarbage } from './garbage.js';
 import { bind, hostForUrl, openSoapSocket } from './listen.js';
 import { createMetrics } from './metrics.js';
 import type { SandboxPki } from './sandbox-pki.js';
@@ -66,7 +67,7 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
     },
-    options.logTo,
+    options.logTo ?? standardOutput(),
   );
   const steps: Parameters<OnStop>[0][] = [];
   let stopped: Promise<void> | undefined;
@@ -83,6 +84,11 @@ export async function startServer(options: ServerOptions = {}): Promise<Server> 
     await undoSteps();
     throw error;
   }
+}
+
+/** A log on a full disk must not end the server. Its lines wait for room, up to a point. */
+function standardOutput(): DestinationStream {
+  return destination({ dest: 1, sync: false, maxLength: 16 * 1024 * 1024 }).on('error', () => undefined);
 }
 
 async function assemble(
@@ -128,7 +134,7 @@ async function assemble(
       log: log.child({ module: name }),
       audit: new Audit(name, clock),
     };
-    if (pki) await seedAccounts(definition, context.accounts, pki.sandbox);
+    if (pki) await seeding(() => seedAccounts(definition, context.accounts, pki.sandbox));
     const running = await blaming(name, () => definition.start(context));
     onStop(() => running.stop?.());
     services.push({ ...running, definition, context });
@@ -153,7 +159,7 @@ async function assemble(
     leaseMs: settings.jobs.leaseSeconds * 1000,
   });
   onStop(() => worker.stop(graceMs));
-  if (pki) for (const service of services) await service.seed?.(pki.sandbox);
+  if (pki) for (const service of services) await seeding(async () => service.seed?.(pki.sandbox));
 
   const listenDns = services.find(({ listeners }) => listeners?.dns)?.listeners?.dns;
   const dns = listenDns && (await bind('dns', settings.dns, () => listenDns(settings.dns)));
@@ -194,7 +200,7 @@ async function assemble(
 
   const { limits, publicUrl, proxy: trustedProxies, validateReplies = sandbox } = settings;
   const routes = services.flatMap((service) => service.routes ?? []);
-  const listening = { log, clock, limits, publicUrl, trustedProxies, validateReplies };
+  const listening = { log, clock, limits, publicUrl, trustedProxies, validateReplies, collectGarbage };
   const observe = (request: HttpRequest, response: HttpResponse): void => {
     metrics.observe(request);
     capture.observe(request, response);
@@ -229,6 +235,11 @@ async function loadPki({ settings, enabled }: Configuration): Promise<SandboxPki
       hosts.map((host) => host.replace(/^\[|\]$/g, '')),
     ),
   );
+}
+
+/** Nodes that start together race to add what is missing. The loser finds it there when it tries again. */
+async function seeding(seed: () => Promise<unknown>, attempts = 10): Promise<unknown> {
+  return attempts > 1 ? seed().catch(() => seeding(seed, attempts - 1)) : seed();
 }
 
 function housekeeping({ blobs }: Store): Schedule[] {

@@ -26,6 +26,7 @@ export async function receiveMessage(
   const attachments = new InboundAttachments(content, options);
   try {
     const root = await readRoot(mediaType, content, attachments);
+    content.holdText(root.bytes.length);
     const text = decodeXml(root.bytes, root.mediaType.parameters.get('charset'));
     options.onText?.(text);
     const document = await parseXmlInSlices(text, options.limits, (count) => content.holdNodes(count));

@@ -82,10 +82,10 @@ export function compile(entry: string, documents: ReadonlyMap<string, string>): 
 // A compiled schema points into its document, which must not be collected before it.
 const sourceOf = new WeakMap<CompiledSchema, XmlDocument>();
 
-export function firstViolation(schema: CompiledSchema, text: string): Libxml2Error | undefined {
+export function firstViolation(schema: CompiledSchema, utf8: Uint8Array): Libxml2Error | undefined {
   let document: XmlDocument;
   try {
-    document = XmlDocument.fromBuffer(Buffer.from(text), PARSE_OPTIONS);
+    document = XmlDocument.fromBuffer(utf8, PARSE_OPTIONS);
   } catch (error) {
     if (!(error instanceof native.XmlLibError)) throw error;
     return error.details[0] ?? { message: error.message, line: 1 };

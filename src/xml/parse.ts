@@ -169,6 +169,8 @@ class TreeBuilder {
       if (++this.namespacesInScope > MAX_NAMESPACES_IN_SCOPE) {
         this.refuseOver(MAX_NAMESPACES_IN_SCOPE, 'namespace declarations in scope');
       }
+      // With its map, a declaration takes twice the memory of another node.
+      this.countNode();
       // Saxes trims a namespace name when it resolves a prefix; the declaration has to agree with it.
       (declarations ??= new Map()).set(prefix === '' ? '' : local, value.trim());
     }

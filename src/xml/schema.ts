@@ -3,7 +3,7 @@ import { compile, firstViolation, type CompiledSchema } from './libxml2.js';
 import { certainlyValid } from './plain-check.js';
 import { plainRules, type Rule } from './plain-rules.js';
 import { expandedName, type XmlElement } from './tree.js';
-import { standaloneXml, type SourceEdit } from './write.js';
+import { standaloneBytes, type SourceEdit } from './write.js';
 
 /** XSD texts by relative path. A `schemaLocation` is resolved against the path of the document that has it. */
 export interface SchemaSources {
@@ -37,7 +37,7 @@ export class Schema {
       this.rules ??= plainRules(this.sources);
       if (certainlyValid(element, this.rules.get(expandedName(element)))) return undefined;
     }
-    const violation = firstViolation(this.compiled, standaloneXml(element, { edits }));
+    const violation = firstViolation(this.compiled, standaloneBytes(element, { edits }));
     if (!violation) return undefined;
     // Both parsers give an element the line on which its start tag ends.
     const startTag = element.document.text.slice(element.start, element.contentStart);

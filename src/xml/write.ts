@@ -79,15 +79,23 @@ export interface SourceEdit {
 export function editSource(
   text: string,
   edits: readonly SourceEdit[],
-  { start, end }: { start: number; end: number } = { start: 0, end: text.length },
+  range: { start: number; end: number } = { start: 0, end: text.length },
 ): string {
-  let result = '';
+  return editedPieces(text, edits, range).reduce((result, piece) => result + piece);
+}
+
+function editedPieces(
+  text: string,
+  edits: readonly SourceEdit[],
+  { start, end }: { start: number; end: number },
+): string[] {
+  const pieces: string[] = [];
   let position = start;
   for (const edit of edits.toSorted((a, b) => a.start - b.start)) {
-    result += text.slice(position, edit.start) + edit.markup;
+    pieces.push(text.slice(position, edit.start), edit.markup);
     position = edit.end;
   }
-  return result + text.slice(position, end);
+  return [...pieces, text.slice(position, end)];
 }
 
 /** An edit that adds attributes, given with their leading blank, to an element's start tag. */
@@ -120,14 +128,29 @@ export function appendChild(element: XmlElement, markup: string): SourceEdit {
  * An element exactly as it was written, as a document of its own: the namespaces that it inherits are declared on it.
  * Pass `inherit` to keep only some of them.
  */
-export function standaloneXml(
-  element: XmlElement,
-  { edits = [], inherit }: { edits?: readonly SourceEdit[]; inherit?: (prefix: string) => boolean } = {},
-): string {
+export function standaloneXml(element: XmlElement, options: StandaloneOptions = {}): string {
+  return standalonePieces(element, options).reduce((text, piece) => text + piece);
+}
+
+/** The same in UTF-8, without a second copy of a large text on the way. */
+export function standaloneBytes(element: XmlElement, options: StandaloneOptions): Buffer {
+  const pieces = standalonePieces(element, options);
+  const bytes = Buffer.allocUnsafe(pieces.reduce((size, piece) => size + Buffer.byteLength(piece), 0));
+  let position = 0;
+  for (const piece of pieces) position += bytes.write(piece, position);
+  return bytes;
+}
+
+interface StandaloneOptions {
+  readonly edits?: readonly SourceEdit[];
+  readonly inherit?: (prefix: string) => boolean;
+}
+
+function standalonePieces(element: XmlElement, { edits = [], inherit }: StandaloneOptions): string[] {
   let inherited = '';
   for (const [prefix, namespace] of namespacesInScope(element)) {
     if (element.declarations.has(prefix) || namespace === '' || inherit?.(prefix) === false) continue;
     inherited += namespaceDeclaration(prefix, namespace);
   }
-  return editSource(element.document.text, [addAttributes(element, inherited), ...edits], element);
+  return editedPieces(element.document.text, [addAttributes(element, inherited), ...edits], element);
 }

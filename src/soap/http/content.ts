@@ -54,6 +54,11 @@ export class Content {
     return (batches.length === 0 && recent.length === 1 && recent[0]) || Buffer.concat([...batches, ...recent]);
   }
 
+  /** Counts the text that some of the content is decoded to, before it is made. A character can take two bytes. */
+  holdText(bytes: number): void {
+    if (this.held > UNCOUNTED_BYTES) this.count(2 * bytes);
+  }
+
   /** Counts the tree that is made of the content, which can be forty times its size. */
   holdNodes(count: number): void {
     this.nodes += count;

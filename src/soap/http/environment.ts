@@ -18,6 +18,8 @@ export interface ListenerOptions {
   /** The address that clients use, with any path prefix. It outranks Host and forwarding headers. */
   readonly publicUrl?: string;
   readonly trustedProxies?: TrustedProxies;
+  /** @internal Called when large requests have left about as much behind as `bytesInFlight` allows. */
+  readonly collectGarbage?: () => void;
   /** @internal Called once `record.caller` has proved who they are. It refuses the request by throwing a `RequestError`. */
   readonly admit?: (request: HttpRequest) => void;
   /** @internal Called for each request when its response is ready. */
@@ -40,6 +42,6 @@ export function createEnvironment(options: ListenerOptions): Environment {
     log: options.log ?? errorLogger(),
     clock: options.clock ?? (() => new Date()),
     limits,
-    memory: new MemoryBudget(limits.bytesInFlight),
+    memory: new MemoryBudget(limits.bytesInFlight, options.collectGarbage),
   };
 }

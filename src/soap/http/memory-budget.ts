@@ -1,23 +1,50 @@
 import { RequestError } from '../errors.js';
 
-/** Counts what requests hold in memory across a listener. */
+const MODEST_BYTES = 512 * 1024;
+
+/** Counts what requests hold in memory across a listener. Modest ones have a third of the limit more, to themselves. */
 export class MemoryBudget {
-  private used = 0;
+  private modest = 0;
+  private large = 0;
+  /** What was given back since the last collection, and so may still be resident. */
+  private garbage = 0;
 
-  constructor(private readonly limit: number) {}
+  /** @param collectGarbage Left to itself, V8 lets the heap grow to several times what is in use. */
+  constructor(
+    private readonly limit: number,
+    private readonly collectGarbage?: () => void,
+  ) {}
 
-  /** A request that holds all that is taken may pass the limit: its own limits bound it, and no retry would fare better. */
   take(bytes: number, alreadyHeld: number): void {
-    if (this.used + bytes > this.limit && this.used > alreadyHeld) {
+    const held = alreadyHeld + bytes;
+    this.add(alreadyHeld, -1);
+    const fits = this.hasRoomFor(held);
+    this.add(fits ? held : alreadyHeld, 1);
+    if (!fits) {
       throw new RequestError('busy', 'The server is holding too many large requests. Try again shortly.', {
         status: 503,
         headers: { 'retry-after': '1' },
       });
     }
-    this.used += bytes;
+    if (this.garbage > this.limit / 3 && this.large + this.garbage > this.limit) {
+      this.garbage = 0;
+      this.collectGarbage?.();
+    }
   }
 
-  giveBack(bytes: number): void {
-    this.used -= bytes;
+  giveBack(held: number): void {
+    this.add(held, -1);
+    this.garbage += held;
+  }
+
+  private hasRoomFor(held: number): boolean {
+    const free = this.limit - this.large;
+    if (held <= MODEST_BYTES) return this.modest + held <= this.limit / 3 + Math.max(free, 0);
+    // The only large request may pass the limit: its own limits bound it, and no retry would fare better.
+    return held <= free || this.large === 0;
+  }
+
+  private add(held: number, sign: 1 | -1): void {
+    this[held <= MODEST_BYTES ? 'modest' : 'large'] += sign * held;
   }
 }
