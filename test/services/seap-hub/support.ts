@@ -41,6 +41,21 @@ function readReply({ status, text }) {
   };
 }
 
+export function messagesOf({ username, password, version = '1.0.0.0' }) {
+  const request = (operation, content = '') =>
+    `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body xmlns:xsd="http://www.w3.org/2001/XMLSchema">
+        <Process${operation} xmlns="${HUB}"><${operation} xmlns="${HUB}/SeapHub${operation}1_0">
+          <Authorization CommunicationID="${username}" Password="${password}"/>
+          <ClientApplication><Identification>SEAPKlient</Identification><Version>${version}</Version></ClientApplication>
+          ${content}</${operation}></Process${operation}></s:Body></s:Envelope>`;
+  const envelope = (content, { type = 'CZ415A', guid = randomUUID() } = {}) =>
+    `<EcrObalka xmlns="http://www.cs.mfcr.cz/schemas/EcrObalka/V_2.0">
+        <Hlavicka GuidObalky="${guid}" VerzeObalky="2.0" Domena="ICS"/><Zprava Typ="${type}" VedlejsiID="LRN_1"/>
+        <Ucastnici><Ucastnik Role="deklarant" Identifikator="${username}" GuidScenare="C2455282-22B8-4DBB-BC42-4C295F0FEB96"/></Ucastnici>
+        <XmlZprava SignatureContext="datacontent">${content}</XmlZprava></EcrObalka>`;
+  return { request, envelope };
+}
+
 /** A sandbox whose jobs run only when asked, and calls to it written as in the specification. */
 export async function startHub(settings = {}) {
   const sandbox = await startSandbox({
@@ -51,20 +66,10 @@ export async function startHub(settings = {}) {
   const encrypted = (text, recipient = sandbox.context.credential().certificate) =>
     encryptXml(text, { recipient, cipher: 'aes256-cbc', keyTransport: 'rsa-1_5' });
 
-  function client({ username, password, credential, version = '1.0.0.0' }) {
-    const request = (operation, content = '') =>
-      `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body xmlns:xsd="http://www.w3.org/2001/XMLSchema">
-        <Process${operation} xmlns="${HUB}"><${operation} xmlns="${HUB}/SeapHub${operation}1_0">
-          <Authorization CommunicationID="${username}" Password="${password}"/>
-          <ClientApplication><Identification>SEAPKlient</Identification><Version>${version}</Version></ClientApplication>
-          ${content}</${operation}></Process${operation}></s:Body></s:Envelope>`;
+  function client({ username, password, credential, version = undefined }) {
+    const { request, envelope } = messagesOf({ username, password, version });
     const post = async (body) => readReply(await sandbox.post('/seap-hub', body));
     const call = (operation, content?) => post(request(operation, content));
-    const envelope = (content, { type = 'CZ415A', guid = randomUUID() } = {}) =>
-      `<EcrObalka xmlns="http://www.cs.mfcr.cz/schemas/EcrObalka/V_2.0">
-        <Hlavicka GuidObalky="${guid}" VerzeObalky="2.0" Domena="ICS"/><Zprava Typ="${type}" VedlejsiID="LRN_1"/>
-        <Ucastnici><Ucastnik Role="deklarant" Identifikator="${username}" GuidScenare="C2455282-22B8-4DBB-BC42-4C295F0FEB96"/></Ucastnici>
-        <XmlZprava SignatureContext="datacontent">${content}</XmlZprava></EcrObalka>`;
     const adm = (type, { GUID, Domain, Type }, more, sign = (text) => signed(text, credential)) =>
       envelope(
         `<Data>${sign(`<${type} xmlns=""><Message>${tags({ GUID, Domain, Type, ...more })}</Message></${type}>`)}</Data>`,

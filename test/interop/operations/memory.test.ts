@@ -1,0 +1,96 @@
+import { once } from 'node:events';
+import { request } from 'node:https';
+import { setTimeout } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { expect } from 'chai';
+import { SMP_PATH } from '../../services/sml/support.js';
+import { Ledger, SERVICES } from './ledger.js';
+import { Node } from './node.js';
+
+const MIB = 1024 * 1024;
+const CAP_MIB = 512;
+
+/** The SML validates it against the schema, so libxml2 makes its copy too. */
+const envelope = (content: string) =>
+  Buffer.from(
+    `<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/"><Body><CreateServiceMetadataPublisherService xmlns="http://busdox.org/serviceMetadata/locator/1.0/">${content}</CreateServiceMetadataPublisherService></Body></Envelope>`,
+  );
+const GZIP = { 'content-encoding': 'gzip' };
+const CHUNKED = { 'transfer-encoding': 'chunked' };
+const BUSY = /too many large requests/;
+
+// Name, how many at once, the reason for the refusal, the body and its headers.
+const CASES: [string, number, RegExp, () => Buffer, Record<string, string>?][] = [
+  ['oversized', 4, /limit of 33554432 bytes/, () => envelope('x'.repeat(33 * MIB))],
+  ['oversized without a length', 8, /limit of 33554432 bytes/, () => envelope('x'.repeat(33 * MIB)), CHUNKED],
+  ['highly compressed', 40, /limit of 33554432 bytes/, () => gzipSync(envelope(' '.repeat(200 * MIB))), GZIP],
+  ['deeply nested', 40, /200 levels/, () => envelope('<a>'.repeat(500_000))],
+  ['too many nodes', 12, /1000000 XML nodes/, () => gzipSync(envelope('<a/>'.repeat(1_100_000))), GZIP],
+  [
+    'just under the limit on nodes',
+    12,
+    /not expected/,
+    () => gzipSync(envelope('<a b="">x</a>'.repeat(333_000))),
+    GZIP,
+  ],
+  ['full of namespaces', 6, /not expected/, () => gzipSync(envelope('<a xmlns="u"/>'.repeat(333_000))), GZIP],
+  ['small but dense', 200, /not expected/, () => envelope('<a/>'.repeat(16_000))],
+  [
+    'just under the limit on bytes',
+    12,
+    /not expected/,
+    () => gzipSync(envelope(`<a>ř${'x'.repeat(31 * MIB)}</a>`)),
+    GZIP,
+  ],
+];
+
+describe(`hostile requests, within ${CAP_MIB} MiB`, function () {
+  this.timeout(300_000);
+  let node: Node, ledger: Ledger;
+
+  before(async () => {
+    node = await new Node().start();
+    ledger = await Ledger.open(node);
+    await ledger.writeToEach(node);
+    console.log(`      peak after one write to each service: ${node.peakMebibytes} MiB`);
+  });
+  after(() => node?.kill());
+
+  /** Ordinary writes go on for as long as `attack` does, and each must succeed. */
+  async function withstand<T>(attack: Promise<T>) {
+    let over = false;
+    const ordinary = async () => {
+      for (let turn = 0; turn === 0 || !over; await setTimeout(50)) {
+        const service = SERVICES[turn++ % SERVICES.length];
+        if (!(await ledger.write(node, service))) throw ledger.lastError.get(service);
+      }
+    };
+    const [result] = await Promise.all([attack.finally(() => (over = true)), ordinary()]);
+    console.log(`      peak: ${node.peakMebibytes} MiB`);
+    expect(node.peakMebibytes).to.be.below(CAP_MIB);
+    return result;
+  }
+
+  for (const [name, count, reason, make, headers] of CASES) {
+    it(`refuses requests that are ${name}, alone and ${count} at once`, async () => {
+      const body = make();
+      const post = async () => (await node.post(SMP_PATH, body, { as: 'sml-smp', headers })).text;
+      expect(await post()).to.match(reason);
+      const replies = await withstand(Promise.all(Array.from({ length: count }, post)));
+      expect(replies.filter((text) => !reason.test(text) && !BUSY.test(text))).to.eql([]);
+    });
+  }
+
+  it('gives up on 200 senders that trickle', async () => {
+    const options = { method: 'POST', headers: { 'content-type': 'text/xml' }, agent: false, ...node.tls() };
+    async function trickle() {
+      const sending = request(`${node.url}/seap-hub`, options).on('error', () => undefined);
+      sending.write(' '.repeat(60_000));
+      const timer = setInterval(() => sending.write(' '), 500);
+      const [response] = await once(sending, 'response').finally(() => clearInterval(timer));
+      sending.destroy();
+      return response.statusCode;
+    }
+    expect(new Set(await withstand(Promise.all(Array.from({ length: 200 }, trickle))))).to.eql(new Set([408]));
+  });
+});
