@@ -32,7 +32,16 @@ export async function startPostgres({ durable = false } = {}) {
   const [password, port] = [randomBytes(16).toString('hex'), await freePort()];
   const server = {
     url: `postgres://soapstone:${password}@127.0.0.1:${port}/postgres`,
-    start: () => run('pg_ctl', 'start', '-w', '-l', 'log', '-o', `-h 127.0.0.1 -p ${port} -k "" -c fsync=${durable ? 'on' : 'off'}`),
+    start: () =>
+      run(
+        'pg_ctl',
+        'start',
+        '-w',
+        '-l',
+        'log',
+        '-o',
+        `-h 127.0.0.1 -p ${port} -k "" -c fsync=${durable ? 'on' : 'off'}`,
+      ),
     crash: () => run('pg_ctl', 'stop', '-m', 'immediate'),
     async remove() {
       if (existsSync(join(folder, 'data', 'postmaster.pid'))) await server.crash();

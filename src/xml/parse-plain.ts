@@ -135,6 +135,7 @@ export class PlainParser {
         const declared = prefix === '' ? '' : name;
         if (declarations?.has(declared) || !isPlainDeclaration(declared, value)) return false;
         if (++this.namespacesInScope > MAX_NAMESPACES_IN_SCOPE) return false;
+        this.nodes++;
         element.declarations = (declarations ??= new Map<string, string>()).set(declared, value);
       } else if (attributes.length === 0) {
         attributes = [{ namespace: '', name, prefix, value }];

@@ -57,13 +57,7 @@ export async function parseXmlInSlices(
     reported = nodes;
   };
 
-  const parser = new PlainParser(text, limits);
-  for (let end = SLICE_LENGTH; parser.feed(end); end += SLICE_LENGTH) {
-    report(parser.nodes);
-    if (end >= text.length) break;
-    await nextTurn();
-  }
-  const plain = parser.finish();
+  const plain = await parsePlainInSlices(text, limits, report);
   if (plain) return plain;
 
   const builder = new TreeBuilder(text, limits);
@@ -73,6 +67,24 @@ export async function parseXmlInSlices(
     report(builder.nodes);
   }
   return builder.finish();
+}
+
+/** A function of its own, so that an abandoned tree can be collected while saxes builds the next. */
+async function parsePlainInSlices(
+  text: string,
+  limits: XmlLimits,
+  report: (nodes: number) => void,
+): Promise<XmlDocument | undefined> {
+  const parser = new PlainParser(text, limits);
+  for (let end = SLICE_LENGTH; parser.feed(end); end += SLICE_LENGTH) {
+    report(parser.nodes);
+    if (end >= text.length) break;
+    await nextTurn();
+  }
+  // Saxes would build the largest tree allowed a second time, only to name the line.
+  if (parser.nodes > limits.nodes)
+    throw new XmlError('limit', `The document exceeds the limit of ${limits.nodes} XML nodes.`);
+  return parser.finish();
 }
 
 function sourceText(source: string | Uint8Array): string {

@@ -61,7 +61,7 @@ describe('PlainParser', () => {
       seen[document ? 'taken' : 'declined']++;
       if (!document) return;
       deepStrictEqual({ root: shapeOf(document.root), nodes: parser.nodes }, await readBySaxes(xml));
-      expect(firstViolation(anything, xml).message).to.include('No matching global declaration');
+      expect(firstViolation(anything, Buffer.from(xml)).message).to.include('No matching global declaration');
     };
     await fc.assert(fc.asyncProperty(documents, agree), search(4000));
     expect(Math.min(seen.taken, seen.declined)).to.be.above(1000);

@@ -18,7 +18,7 @@ function judge(schema: string, others: Record<string, string> = {}) {
   return (content: string, attributes = '') => {
     const xml = `<t:root xmlns:t="urn:t" xmlns="urn:t" ${XSI} ${attributes}>${content}</t:root>`;
     const document = parseXml(xml);
-    const violation = firstViolation(compiled, xml);
+    const violation = firstViolation(compiled, Buffer.from(xml));
     expect(combined.check(document.root) === undefined, `${violation?.message} ${xml}`).to.equal(!violation);
     return document.plain && certainlyValid(document.root, rule);
   };
