@@ -1,6 +1,7 @@
 import com.sun.net.httpserver.HttpServer;
 import com.sun.xml.ws.developer.SchemaValidationFeature;
 import java.net.InetSocketAddress;
+import java.util.logging.LogManager;
 import javax.jws.WebService;
 import javax.xml.ws.Endpoint;
 import sml.*;
@@ -41,6 +42,8 @@ public class Server implements ManageBusinessIdentifierServiceSoap {
   }
 
   public static void main(String[] args) throws Exception {
+    // It would log warnings about its class path, and the stack of the invalid request that checks it.
+    LogManager.getLogManager().reset();
     // Like Soapstone, it validates requests and not replies.
     Endpoint endpoint =
         args.length > 0

@@ -11,27 +11,31 @@ const values = Array.from({ length: 100 }, (_, index) => `0088:${5790000000000 +
 const nothing = () => undefined;
 
 async function soapstone(server) {
-  const { createListener, endpoint } = await import('soapstone');
-  const { manageBusinessIdentifierService: service } = await import('soapstone/services/sml');
+  const { createListener, endpoint } = await import('../../dist/index.js');
+  const { manageBusinessIdentifierService: service } = await import('../../dist/generated/sml/index.js');
   const page = { participantIdentifier: values.map((value) => ({ scheme, value })) };
   const handler = Object.fromEntries(Object.keys(service.operations).map((name) => [name, nothing]));
   server.on('request', createListener([endpoint(service, { ...handler, list: () => page }, { path: PATH })]));
 }
 
-function listenWith(library, server, page, empty) {
+function listenWith(library, server, { page, empty, xml = readFileSync(WSDL, 'utf8') }) {
   const port = { Create: () => empty, CreateList: () => empty, List: () => page };
   const services = { ManageBusinessIdentifierService: { ManageBusinessIdentifierServicePort: port } };
-  library.listen(server, { path: PATH, services, xml: readFileSync(WSDL, 'utf8'), uri: WSDL });
+  library.listen(server, { path: PATH, services, xml, uri: WSDL });
 }
 
 async function soap(server) {
   const page = { ParticipantIdentifier: values.map(($value) => ({ attributes: { scheme }, $value })) };
-  listenWith(await import('soap'), server, page, {});
+  listenWith(await import('soap'), server, { page, empty: {} });
 }
 
 async function strongSoap(server) {
-  const page = { ParticipantIdentifier: values.map(($value) => ({ $attributes: { scheme }, $value })) };
-  listenWith((await import('strong-soap')).default.soap, server, { ParticipantIdentifierPage: page }, {});
+  const items = values.map(($value) => ({ $attributes: { scheme }, $value }));
+  const page = { ParticipantIdentifierPage: { ParticipantIdentifier: items } };
+  // It throws on a reply without parts, so they get one, which the handlers leave out.
+  const part = '<part name="part" element="lrs:ParticipantIdentifierPage"/>';
+  const xml = readFileSync(WSDL, 'utf8').replace(/(<message name="\w+Out")\/>/g, `$1>${part}</message>`);
+  listenWith((await import('strong-soap')).default.soap, server, { page, empty: {}, xml });
 }
 
 /** The limit: it reads the request, and sends a reply that was made beforehand. */
