@@ -15,6 +15,8 @@ const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>',
 const MAX_ATTRIBUTES = 50;
 const MAX_NAMESPACES_IN_SCOPE = 100;
 const MAX_NAME_LENGTH = 200;
+// Replacing takes one go and memory for each match, where saxes works in slices.
+const MAX_REWRITTEN_LENGTH = 128 * 1024;
 
 const [SLASH, COLON, EQUALS, GREATER] = [0x2f, 0x3a, 0x3d, 0x3e];
 const NOTHING: never[] = [];
@@ -74,15 +76,17 @@ export class PlainParser {
     const tag = text.charCodeAt(position) === 0x3c ? position : text.indexOf('<', position);
     if (!current) return tag === position && this.pending.length === 0 && this.readStartTag();
     if (tag < 0) return false;
-    if (tag > position) this.addText(text.slice(position, tag));
+    if (tag > position && !this.addText(text.slice(position, tag))) return false;
     this.position = tag;
     return text.charCodeAt(tag + 1) === SLASH ? this.readEndTag(current) : this.readStartTag();
   }
 
-  private addText(source: string): void {
+  private addText(source: string): boolean {
+    if (source.length > MAX_REWRITTEN_LENGTH && (source.includes('&') || source.includes('\r'))) return false;
     const text = this.hasReturns ? source.replaceAll('\r', '') : source;
     this.pending.push({ kind: 'text', text: this.hasReferences ? this.resolveReferences(text) : text });
     this.nodes++;
+    return true;
   }
 
   private readStartTag(): boolean {
@@ -160,7 +164,7 @@ export class PlainParser {
     const value = this.text.slice(this.position + 1, end);
     this.position = end + 1;
     if (!NEEDS_CARE_IN_ATTRIBUTE.test(value)) return value;
-    return /[<\t\n\r]/.test(value) ? undefined : this.resolveReferences(value);
+    return value.length > MAX_REWRITTEN_LENGTH || /[<\t\n\r]/.test(value) ? undefined : this.resolveReferences(value);
   }
 
   private readEndTag(element: Mutable<XmlElement>): boolean {

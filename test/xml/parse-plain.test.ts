@@ -72,6 +72,12 @@ describe('PlainParser', () => {
     expect([takes(2, 4), takes(1, 4), takes(2, 3)]).to.deep.equal([true, false, false]);
   });
 
+  it('leaves long values with references or CRLF to saxes', () => {
+    const [references, returns, letters] = ['&lt;', 'ab\r\n', 'abcd'].map((piece) => piece.repeat(40_000));
+    const texts = [`<a>${references}</a>`, `<a b="${references}"/>`, `<a>${returns}</a>`, `<a>${letters}</a>`];
+    expect(texts.map((xml) => parseXml(xml).plain)).to.deep.equal([false, false, false, true]);
+  });
+
   it('reads a large document in slices, and counts each node once if it declines at the end', async () => {
     const xml = `<a>${`<b c="d">${'text '.repeat(50)}</b>\r\n`.repeat(1500)}</a>`;
     const counts: number[] = [];
