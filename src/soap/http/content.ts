@@ -56,7 +56,10 @@ export class Content {
 
   /** Counts the text that some of the content is decoded to, before it is made. A character can take two bytes. */
   holdText(bytes: number): void {
-    if (this.held > UNCOUNTED_BYTES) this.count(2 * bytes);
+    if (this.held <= UNCOUNTED_BYTES) return;
+    // The chunks that it was joined from.
+    this.environment.memory.discard(bytes);
+    this.count(2 * bytes);
   }
 
   /** Counts the tree that is made of the content, which can be forty times its size. */

@@ -26,15 +26,20 @@ export class MemoryBudget {
         headers: { 'retry-after': '1' },
       });
     }
-    if (this.garbage > this.limit / 3 && this.large + this.garbage > this.limit) {
+    if (this.garbage > this.limit / 4 && this.large + this.garbage > this.limit) {
       this.garbage = 0;
       this.collectGarbage?.();
     }
   }
 
+  /** Notes a copy that was never taken, and is no longer needed. */
+  discard(bytes: number): void {
+    this.garbage += bytes;
+  }
+
   giveBack(held: number): void {
     this.add(held, -1);
-    this.garbage += held;
+    this.discard(held);
   }
 
   private hasRoomFor(held: number): boolean {

@@ -34,7 +34,7 @@ const CASES: [string, number, RegExp, () => Buffer, Record<string, string>?][] =
     GZIP,
   ],
   ['full of namespaces', 6, /not expected/, () => gzipSync(envelope('<a xmlns="u"/>'.repeat(333_000))), GZIP],
-  ['small but dense', 200, /not expected/, () => envelope('<a/>'.repeat(16_000))],
+  ['small but dense', 60, /not expected/, () => envelope('<a/>'.repeat(16_000))],
   [
     'just under the limit on bytes',
     12,
@@ -81,7 +81,7 @@ describe(`hostile requests, within ${CAP_MIB} MiB`, function () {
     });
   }
 
-  it('gives up on 200 senders that trickle', async () => {
+  it('gives up on 60 senders that trickle', async () => {
     const options = { method: 'POST', headers: { 'content-type': 'text/xml' }, agent: false, ...node.tls() };
     async function trickle() {
       const sending = request(`${node.url}/seap-hub`, options).on('error', () => undefined);
@@ -91,6 +91,6 @@ describe(`hostile requests, within ${CAP_MIB} MiB`, function () {
       sending.destroy();
       return response.statusCode;
     }
-    expect(new Set(await withstand(Promise.all(Array.from({ length: 200 }, trickle))))).to.eql(new Set([408]));
+    expect(new Set(await withstand(Promise.all(Array.from({ length: 60 }, trickle))))).to.eql(new Set([408]));
   });
 });

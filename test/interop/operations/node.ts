@@ -15,6 +15,7 @@ import { type CallOptions, TestSandbox } from '../../support/sandbox.js';
 /** The built command, which starts in a fraction of the time that the sources need. */
 export const CLI = join(projectRoot, 'dist/cli/main.js');
 
+// Making the keys is the slowest part of a first start, so repeated runs may name a folder to keep them in.
 const certs = process.env.SOAPSTONE_TEST_CERTS ?? temporaryFolder();
 const credentials = new Map();
 const running = new Set<ChildProcess>();
