@@ -1,6 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Knex } from 'knex';
-import { errorCode } from './error-code.js';
 
 /**
  * A knex query builder. What it returns is the same on both databases: `bigint`, `count` and `sum` are numbers,
@@ -98,11 +97,4 @@ export class Database implements Queryable {
 
 export function isPostgresUrl(location: string): boolean {
   return /^postgres(ql)?:\/\//.test(location);
-}
-
-const UNIQUE_VIOLATIONS = new Set(['SQLITE_CONSTRAINT_UNIQUE', 'SQLITE_CONSTRAINT_PRIMARYKEY', '23505']);
-
-/** Whether a primary key or unique index refused a row. Catch this around the transaction, not inside it. */
-export function isUniqueViolation(error: unknown): boolean {
-  return UNIQUE_VIOLATIONS.has(errorCode(error));
 }

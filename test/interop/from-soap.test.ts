@@ -24,7 +24,7 @@ describe('the soap package beside Soapstone', () => {
   const server = createServer();
   const urls = { theirs: '', ours: '' };
   let received;
-  const book = (input) => void (received = input) ?? input;
+  const book = (input) => (received = input);
   const post = async (url, body, header = '') => {
     received = undefined;
     const options = { method: 'POST', headers: { 'content-type': 'text/xml' } };

@@ -54,7 +54,9 @@ describe('/metrics', () => {
 
   it('shows the job queue, the certificates and the process, also without a database', async () => {
     await change(async (tx) => {
-      for (const _ of [1, 2]) await sandbox.context.jobs.enqueue(tx, defineJob('idle'), null, { orderingKey: 'k' });
+      const enqueue = () => sandbox.context.jobs.enqueue(tx, defineJob('idle'), null, { orderingKey: 'k' });
+      await enqueue();
+      await enqueue();
     });
     sandbox.clock.advance(10 * MINUTE);
     expect(await scrape('soapstone_jobs')).to.eql({

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { Database, isUniqueViolation } from '../../src/store/database.js';
+import { Database } from '../../src/store/database.js';
 import { migrate, NewerDatabaseError } from '../../src/store/migrations.js';
 import { freshDatabaseLocation } from '../support/database.js';
 import { rejection } from '../support/rejection.js';
@@ -91,12 +91,12 @@ describe('the database', () => {
     expect(await names()).to.eql(outcome.status === 'fulfilled' ? ['a'] : []);
   });
 
-  it('tells a unique violation from a broken foreign key, and keeps values out of the message', async () => {
+  it('enforces unique and foreign keys, and keeps values out of the message', async () => {
     await add('s3cret');
     const duplicate = await rejection(add('s3cret'));
-    expect(isUniqueViolation(duplicate)).to.be.true;
+    expect(duplicate.message).to.match(/unique/i);
     expect(duplicate.message).not.to.include('s3cret');
-    expect(isUniqueViolation(await rejection(add('b', { parent: 'nobody' })))).to.be.false;
+    expect((await rejection(add('b', { parent: 'nobody' }))).message).to.match(/foreign key/i);
   });
 
   it('applies later migrations all or nothing, and then refuses the older release', async () => {
