@@ -8,7 +8,8 @@ import { Ledger, SERVICES } from './ledger.js';
 import { Node } from './node.js';
 
 const MIB = 1024 * 1024;
-const CAP_MIB = 512;
+// Memory depends on the machine, so only `npm run bench -- hostile` holds the server to a cap.
+const capMebibytes = process.env.SOAPSTONE_TEST_MEMORY_CAP;
 
 /** The SML validates it against the schema, so libxml2 makes its copy too. */
 const envelope = (content: string) =>
@@ -44,7 +45,7 @@ const CASES: [string, number, RegExp, () => Buffer, Record<string, string>?][] =
   ],
 ];
 
-describe(`hostile requests, within ${CAP_MIB} MiB`, function () {
+describe('hostile requests', function () {
   this.timeout(300_000);
   let node: Node, ledger: Ledger;
 
@@ -52,7 +53,6 @@ describe(`hostile requests, within ${CAP_MIB} MiB`, function () {
     node = await new Node().start();
     ledger = await Ledger.open(node);
     await ledger.writeToEach(node);
-    console.log(`      peak after one write to each service: ${node.peakMebibytes} MiB`);
   });
   after(() => node?.kill());
 
@@ -66,8 +66,10 @@ describe(`hostile requests, within ${CAP_MIB} MiB`, function () {
       }
     };
     const [result] = await Promise.all([attack.finally(() => (over = true)), ordinary()]);
-    console.log(`      peak: ${node.peakMebibytes} MiB`);
-    expect(node.peakMebibytes).to.be.below(CAP_MIB);
+    if (capMebibytes) {
+      console.log(`      peak: ${node.peakMebibytes} MiB`);
+      expect(node.peakMebibytes).to.be.below(Number(capMebibytes));
+    }
     return result;
   }
 
@@ -75,7 +77,9 @@ describe(`hostile requests, within ${CAP_MIB} MiB`, function () {
     it(`refuses requests that are ${name}, alone and ${count} at once`, async () => {
       const body = make();
       const post = async () => (await node.post(SMP_PATH, body, { as: 'sml-smp', headers })).text;
+      const sentAt = performance.now();
       expect(await post()).to.match(reason);
+      if (capMebibytes) console.log(`      alone, refused in ${Math.round(performance.now() - sentAt)} ms`);
       const replies = await withstand(Promise.all(Array.from({ length: count }, post)));
       expect(replies.filter((text) => !reason.test(text) && !BUSY.test(text))).to.eql([]);
     });
