@@ -5,7 +5,7 @@ import { execFile } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { figure, median, printTable, scaled } from './support/figures.js';
+import { figure, median, percentile, printTable, scaled } from './support/figures.js';
 import { post } from './support/load.js';
 import { nodePeer, pinToLoadCore, projectRoot, startPeer, temporaryFolder } from './support/processes.js';
 import * as sml from './support/sml-messages.js';
@@ -15,16 +15,15 @@ const folder = temporaryFolder();
 const classPath = ['-cp', `${folder}:${projectRoot}:/usr/share/java/jaxws-rt.jar`];
 const java = ['java', ...classPath, '-Dsun.net.httpserver.nodelay=true', 'Server'];
 
-const ROUNDS = scaled(3);
-const SECONDS = scaled(2);
+const ROUNDS = scaled(7);
 const PEERS = [
   { name: 'Soapstone', command: nodePeer('soapstone'), validates: true },
   { name: 'Soapstone, general way', command: nodePeer('soapstone'), validates: true, rewrite: sml.withComment },
   { name: 'soap', command: nodePeer('soap') },
   { name: 'strong-soap', command: nodePeer('strong-soap') },
-  { name: 'JAX-WS RI validating', command: [...java, 'validating'], validates: true, warmUpRounds: 8 },
-  { name: 'JAX-WS RI', command: java, warmUpRounds: 8 },
-  { name: 'bare node:http', command: nodePeer('bare') },
+  { name: 'JAX-WS RI validating', command: [...java, 'validating'], validates: true, warmUpRounds: 14 },
+  { name: 'JAX-WS RI', command: java, warmUpRounds: 14 },
+  { name: 'bare node:http', command: nodePeer('bare'), warmUpRounds: 1 },
 ].filter(({ name }) => process.env.BENCH_PEERS?.split(/,(?! )/).includes(name) ?? true);
 
 const actionOf = (name: string) =>
@@ -56,7 +55,7 @@ async function checkReplies(url: string, calls: typeof CALLS, validates: boolean
 async function requestsPerSecond(url: string, { body, action }: (typeof CALLS)[number]) {
   const [file, script] = [join(folder, 'request.xml'), join(import.meta.dirname, 'peers/post.lua')];
   writeFileSync(file, body);
-  const { stdout } = await run('wrk', ['-t1', '-c16', `-d${SECONDS}s`, '-s', script, url, '--', file, action]);
+  const { stdout } = await run('wrk', ['-t1', '-c16', '-d1s', '-s', script, url, '--', file, action]);
   assert.doesNotMatch(stdout, /Non-2xx/);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
 }
@@ -65,7 +64,7 @@ if (PEERS.some(({ command }) => command[0] === 'java')) await compileJava();
 pinToLoadCore();
 
 const servers = [];
-for (const { name, command, validates = false, rewrite = String, warmUpRounds = 1 } of PEERS) {
+for (const { name, command, validates = false, rewrite = String, warmUpRounds = 3 } of PEERS) {
   const server = await startPeer(command);
   const calls = CALLS.map((call) => ({ ...call, body: rewrite(call.body), rates: [] as number[] }));
   await checkReplies(server.url, calls, validates).catch((cause) => assert.fail(`${name}: ${cause.message}`));
@@ -91,6 +90,7 @@ printTable(
   ['Server', ...CALLS.map(({ name }) => name)],
   results.map(({ name, medians }, row) => [name, ...medians.map((rate, column) => cell(rate, column, row))]),
 );
-const spreads = servers.flatMap(({ calls }) => calls.map(({ rates }) => 1 - Math.min(...rates) / Math.max(...rates)));
-const percent = (share: number) => `${Math.round(100 * share)}%`;
-console.log(`Rounds differ by ${percent(median(spreads))} typically, and ${percent(Math.max(...spreads))} at most.`);
+const spreads = servers.flatMap(({ calls }) =>
+  calls.map(({ rates }) => (percentile(rates, 0.75) - percentile(rates, 0.25)) / median(rates)),
+);
+console.log(`The quartiles of a figure's rounds are typically ${Math.round(100 * median(spreads))}% apart.`);

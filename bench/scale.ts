@@ -47,6 +47,8 @@ async function fill(file: string, size: number) {
   });
   database.pragma('wal_checkpoint(truncate)');
   database.close();
+  // Lets the clients notice that their idle connections were closed meanwhile.
+  await setTimeout(200);
 }
 
 async function prepare(size: number) {

@@ -34,7 +34,7 @@ function sign(piece: string, bytes: number) {
   return readFileSync(join(cwd, 'signed.xml'), 'utf8');
 }
 
-const ours = (text: string) => verifyDocument(parseXml(text), { trust, level: 'BES' });
+const ours = (text: string) => verifyDocument(parseXml(text, { depth: 200, nodes: 2_000_000 }), { trust, level: 'BES' });
 
 function xmlCrypto(text: string) {
   const verifier = new SignedXml({ publicCert: credential.certificate.toString() });
@@ -51,7 +51,7 @@ await assert.rejects(ours(forged));
 assert.throws(() => xmlCrypto(forged));
 // Not in turns: each would pay for the other's garbage.
 const [own] = await inTurns(scaled(200), [() => ours(small)], scaled(200));
-const [theirs] = await inTurns(scaled(20), [() => xmlCrypto(small)], scaled(10));
+const [theirs] = await inTurns(scaled(11), [() => xmlCrypto(small)], scaled(5));
 console.log(`100 KB: ${figure(own)} ms, xml-crypto ${figure(theirs)} ms, or ${figure(theirs / own)} times as long\n`);
 
 const rows = [];
@@ -62,7 +62,7 @@ for (const [name, piece] of Object.entries({ 'Small elements': ITEM, 'Base64 att
     () => ours(large),
     () => run(NODE[0], ...NODE.slice(1), CLI, 'verify', 'signed.xml', '--trust', 'ca.pem'),
   ];
-  const [reference, ...times] = await inTurns(scaled(5), works, 1);
+  const [reference, ...times] = await inTurns(scaled(3), works, 1);
   rows.push([name, reference, ...times.map((time) => `${figure(time)} (${(time / reference).toFixed(2)})`)]);
 }
 printTable(['20 MB XAdES, ms', 'xmlsec1', 'verifyDocument', 'soapstone verify'], rows);

@@ -13,8 +13,8 @@ for (let start = 0; start < 6; start++) {
   seconds.push((await millisecondsOf(async () => (sandbox = await startSandbox({}, data)))) / 1000);
 }
 const ready = sandbox.megabytes('VmRSS');
-await setTimeout(scaled(20_000));
+await setTimeout(scaled(60_000));
 console.log(`First start, which makes the keys: ${figure(seconds[0])} s`);
 console.log(`Later starts: ${figure(median(seconds.slice(1)))} s`);
-console.log(`Resident when ready: ${figure(ready)} MB, and 20 s later: ${figure(sandbox.megabytes('VmRSS'))} MB`);
+console.log(`Resident when ready: ${figure(ready)} MB, and a minute later: ${figure(sandbox.megabytes('VmRSS'))} MB`);
 await sandbox.stop();
