@@ -15,7 +15,12 @@ const USUAL = {
   start: node('start'),
   security: node('security'),
 };
-const ON_REQUEST = { efti: node('efti-search'), wrapper: node('large-wrapper'), memory: node('memory'), hostile: ['env', 'SOAPSTONE_TEST_MEMORY_CAP=512', 'npx', 'mocha', 'test/interop/operations/hostile.test.ts'] };
+const ON_REQUEST = {
+  efti: node('efti-search'),
+  wrapper: node('large-wrapper'),
+  memory: node('memory'),
+  hostile: ['env', 'SOAPSTONE_TEST_MEMORY_CAP=512', 'npx', 'mocha', 'test/interop/operations/hostile.test.ts'],
+};
 const PARTS = new Map(Object.entries({ ...USUAL, ...ON_REQUEST }));
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(USUAL);

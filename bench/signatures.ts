@@ -34,7 +34,8 @@ function sign(piece: string, bytes: number) {
   return readFileSync(join(cwd, 'signed.xml'), 'utf8');
 }
 
-const ours = (text: string) => verifyDocument(parseXml(text, { depth: 200, nodes: 2_000_000 }), { trust, level: 'BES' });
+const ours = (text: string) =>
+  verifyDocument(parseXml(text, { depth: 200, nodes: 2_000_000 }), { trust, level: 'BES' });
 
 function xmlCrypto(text: string) {
   const verifier = new SignedXml({ publicCert: credential.certificate.toString() });
