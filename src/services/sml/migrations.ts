@@ -58,7 +58,9 @@ async function createRegistry(sql: Sql): Promise<void> {
       }
       table.text('migration_key_hash');
       table.unique(['subdomain', 'scheme', 'naptr_label']);
-      table.index(['subdomain', 'scheme', 'cname_label']);
+      // The label comes first. Else PostgreSQL, before it has statistics, takes this index for the one above, reads a
+      // whole scheme, and every concurrent Create conflicts with every other.
+      table.index(['cname_label', 'subdomain', 'scheme']);
       table.index(['smp', 'position']);
     })
     .createTable('sml_wildcard', (table) => {
