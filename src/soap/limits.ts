@@ -21,7 +21,7 @@ export const DEFAULT_LIMITS: Limits = {
   envelopeBytes: 32 * MEGABYTE,
   attachmentBytes: 4096 * MEGABYTE,
   attachments: 1000,
-  bytesInFlight: 96 * MEGABYTE,
+  bytesInFlight: 64 * MEGABYTE,
   slowSenderSeconds: 20,
   minimumBytesPerSecond: 1024,
 };
