@@ -18,7 +18,7 @@ export async function* pacedBody(
   onFirstRead?.();
   if (request.readableDidRead) throw new Error('The request body was read already. Mount this before body parsers.');
   // By then a small request has arrived whole, and needs neither a timer nor listeners.
-  await nextTurn();
+  await sharedTurn();
   for (;;) {
     const chunk = request.read() as Buffer | null;
     if (chunk) {
@@ -37,6 +37,16 @@ export async function* pacedBody(
       allowance -= performance.now() - waitingSince;
     }
   }
+}
+
+let comingTurn: Promise<undefined> | undefined;
+
+/**
+ * Requests that arrived together wait for one promise, and so take each later step together. Their replies then leave
+ * back to back, which costs the kernel and the processor's caches far less than one by one.
+ */
+function sharedTurn(): Promise<undefined> {
+  return (comingTurn ??= nextTurn().then(() => (comingTurn = undefined)));
 }
 
 function activity(request: IncomingMessage, timeout: number): Promise<void> {
