@@ -34,7 +34,7 @@ export class Writers {
   }
 
   private value({ element, type }: ElementDescriptor): WriteValue {
-    const [start, end] = [`<${element}`, `</${element}>`];
+    const [start, end] = [flat('<', element), flat('</', element, '>')];
     if (type === ANY_TYPE) {
       const name = this.types.qName(element);
       return (value) => writeAnyType(value, name);
@@ -100,7 +100,8 @@ export class Writers {
   private attributes({ attributes = [], anyAttribute }: ComplexDescriptor): WriteProperties {
     const writers = attributes.map((field) => {
       const { format } = this.types.scalar(field.type);
-      const write: WriteValue = (value, output) => ` ${field.attribute}="${escapeAttribute(format(value, output))}"`;
+      const start = flat(' ', field.attribute, '="');
+      const write: WriteValue = (value, output) => `${start}${escapeAttribute(format(value, output))}"`;
       return property(field.property, write, !field.required);
     });
     if (anyAttribute) {
@@ -109,6 +110,11 @@ export class Writers {
     }
     return concatenate(writers);
   }
+}
+
+// V8 keeps a concatenation in pieces, and would walk them again for each element of each reply.
+function flat(...pieces: string[]): string {
+  return pieces.join('');
 }
 
 // The attributes are written first, because their values may need declarations.

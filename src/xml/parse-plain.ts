@@ -1,13 +1,19 @@
 import type { XmlLimits } from './parse.js';
-import { resolvePrefix, type XmlAttribute, type XmlDocument, type XmlElement, type XmlNode } from './tree.js';
+import { plainNamespace } from './plain-namespaces.js';
+import {
+  NO_DECLARATIONS,
+  resolvePrefix,
+  type Mutable,
+  type XmlAttribute,
+  type XmlDocument,
+  type XmlElement,
+  type XmlNode,
+} from './tree.js';
 
 // eslint-disable-next-line no-control-regex -- what XML forbids, and surrogates
 const UNUSUAL_CHARACTER = /[\x00-\x08\x0B\x0C\x0E-\x1F\uD800-\uDFFF\uFFFE\uFFFF]/;
 const DECLARATION =
   /^<\?xml version=(["'])1\.0\1(?: encoding=(["'])[A-Za-z][\w.-]*\2)?(?: standalone=(["'])(?:yes|no)\3)? ?\?>/;
-// URIs that libxml2 has no quarrel with, except the two that are reserved.
-const NAMESPACE =
-  /^(?!.*\/(?:XML\/1998\/namespace|2000\/xmlns\/)$)(?:https?:\/\/[\w.-]+(?=\/|$)|[a-z]+:(?=\w))[\w.:/-]*#?$/;
 const NAME = /[A-Za-z_][\w.-]*/y;
 const NEEDS_CARE_IN_ATTRIBUTE = /[<&\t\n\r]/;
 const REFERENCE = /&(?:(amp|lt|gt|quot|apos);|#(\d{1,5}|x[\dA-Fa-f]{1,4});)?/g;
@@ -18,26 +24,25 @@ const MAX_NAME_LENGTH = 200;
 // Replacing takes one go and memory for each match, where saxes works in slices.
 const MAX_REWRITTEN_LENGTH = 128 * 1024;
 
-const [SLASH, COLON, EQUALS, GREATER] = [0x2f, 0x3a, 0x3d, 0x3e];
+const [EXCLAMATION, SLASH, COLON, EQUALS, GREATER] = [0x21, 0x2f, 0x3a, 0x3d, 0x3e];
+const SECTION_START = '<![CDATA[';
 const NOTHING: never[] = [];
-const NO_DECLARATIONS: ReadonlyMap<string, string> = new Map();
-
-type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
 /**
- * Reads the XML that SOAP stacks write: ASCII names, elements, attributes and text. It builds the tree that saxes
- * would, several times as fast. It never refuses anything: at a comment, a mistake, a limit or whatever else it is
- * not sure of, it declines, and saxes starts from the beginning.
+ * Reads the XML that SOAP stacks write: elements and attributes with ASCII names, text, CDATA and comments. It builds
+ * the tree that saxes would, several times as fast. It never refuses anything: at a mistake, a limit or whatever else
+ * it is not sure of, it declines, and saxes starts from the beginning.
  */
 export class PlainParser {
   nodes = 0;
   private readonly document: Mutable<XmlDocument>;
   private readonly hasReferences: boolean;
   private readonly hasReturns: boolean;
+  private readonly hasSectionEnds: boolean;
   private declined: boolean;
   private position: number;
   private current: Mutable<XmlElement> | undefined;
-  /** The children of all open elements, and where those of each begin. */
+  /** The children of the document and of all open elements, and where those of each begin. */
   private readonly pending: XmlNode[] = [];
   private readonly firstChildren: number[] = [];
   private namespacesInScope = 0;
@@ -51,7 +56,8 @@ export class PlainParser {
     this.document = { kind: 'document', text, children: NOTHING, root: undefined as never, plain: true };
     this.hasReferences = text.includes('&');
     this.hasReturns = text.includes('\r');
-    this.declined = UNUSUAL_CHARACTER.test(text) || text.includes(']]>') || (this.hasReturns && /\r(?!\n)/.test(text));
+    this.hasSectionEnds = text.includes(']]>');
+    this.declined = UNUSUAL_CHARACTER.test(text) || (this.hasReturns && /\r(?!\n)/.test(text));
     this.position = DECLARATION.exec(text)?.[0].length ?? 0;
     this.nextBreak = text.indexOf('\n');
     this.skipBlanks();
@@ -66,27 +72,65 @@ export class PlainParser {
   }
 
   finish(): XmlDocument | undefined {
-    if (!this.feed(Infinity) || this.current || this.pending.length === 0) return undefined;
-    this.document.children = [this.document.root];
+    if (!this.feed(Infinity) || this.current || !this.document.root) return undefined;
+    this.document.children = this.pending.slice();
     return this.document;
   }
 
   private readNext(): boolean {
     const { text, position, current } = this;
     const tag = text.charCodeAt(position) === 0x3c ? position : text.indexOf('<', position);
-    if (!current) return tag === position && this.pending.length === 0 && this.readStartTag();
-    if (tag < 0) return false;
-    if (tag > position && !this.addText(text.slice(position, tag))) return false;
+    if (tag < 0 || (tag > position && !(current && this.readText(text.slice(position, tag))))) return false;
     this.position = tag;
-    return text.charCodeAt(tag + 1) === SLASH ? this.readEndTag(current) : this.readStartTag();
+    const next = text.charCodeAt(tag + 1);
+    if (next === EXCLAMATION) return text.startsWith('<!--', tag) ? this.readComment() : this.readSection();
+    if (!current) return !this.document.root && this.readStartTag();
+    return next === SLASH ? this.readEndTag(current) : this.readStartTag();
   }
 
-  private addText(source: string): boolean {
-    if (source.length > MAX_REWRITTEN_LENGTH && (source.includes('&') || source.includes('\r'))) return false;
-    const text = this.hasReturns ? source.replaceAll('\r', '') : source;
-    this.pending.push({ kind: 'text', text: this.hasReferences ? this.resolveReferences(text) : text });
-    this.nodes++;
+  private readText(source: string): boolean {
+    if (source.length > MAX_REWRITTEN_LENGTH && source.includes('&')) return false;
+    if (this.hasSectionEnds && source.includes(']]>')) return false;
+    const text = this.withoutReturns(source);
+    this.addText(this.hasReferences ? this.resolveReferences(text) : text);
     return true;
+  }
+
+  private readSection(): boolean {
+    const start = this.position + SECTION_START.length;
+    const end = this.text.startsWith(SECTION_START, this.position) ? this.text.indexOf(']]>', start) : -1;
+    // An empty section is no node to us, but is one to libxml2.
+    if (end <= start || !this.current) return false;
+    this.addText(this.withoutReturns(this.text.slice(start, end)));
+    this.position = end + ']]>'.length;
+    return true;
+  }
+
+  private addText(text: string): void {
+    const { pending } = this;
+    // The node before an element's first child is the element, and a closed element has taken its children along.
+    const last = this.hasSectionEnds ? pending.at(-1) : undefined;
+    if (last?.kind === 'text') pending[pending.length - 1] = { kind: 'text', text: last.text + text };
+    else pending.push({ kind: 'text', text });
+    this.nodes++;
+  }
+
+  private readComment(): boolean {
+    const start = this.position + '<!--'.length;
+    const end = this.text.indexOf('--', start);
+    if (end < 0 || !this.text.startsWith('-->', end)) return false;
+    this.pending.push({ kind: 'comment', text: this.withoutReturns(this.text.slice(start, end)) });
+    this.nodes++;
+    this.position = end + '-->'.length;
+    if (!this.current) this.skipBlanks();
+    return true;
+  }
+
+  private withoutReturns(source: string): string {
+    if (!this.hasReturns) return source;
+    if (source.length <= MAX_REWRITTEN_LENGTH) return source.replaceAll('\r', '');
+    if (source.includes('\r')) this.declined = true;
+    return source;
   }
 
   private readStartTag(): boolean {
@@ -137,10 +181,11 @@ export class PlainParser {
       this.nodes++;
       if (first === 'xmlns') {
         const declared = prefix === '' ? '' : name;
-        if (declarations?.has(declared) || !isPlainDeclaration(declared, value)) return false;
+        const namespace = plainNamespace(declared, value);
+        if (namespace === undefined || declarations?.has(declared)) return false;
         if (++this.namespacesInScope > MAX_NAMESPACES_IN_SCOPE) return false;
         this.nodes++;
-        element.declarations = (declarations ??= new Map<string, string>()).set(declared, value);
+        element.declarations = (declarations ??= new Map<string, string>()).set(declared, namespace);
       } else if (attributes.length === 0) {
         attributes = [{ namespace: '', name, prefix, value }];
       } else {
@@ -224,9 +269,4 @@ export class PlainParser {
     }
     return this.line;
   }
-}
-
-function isPlainDeclaration(prefix: string, namespace: string): boolean {
-  if (namespace === '') return prefix === '';
-  return !prefix.startsWith('xml') && namespace.length <= MAX_NAME_LENGTH && NAMESPACE.test(namespace);
 }

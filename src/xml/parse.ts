@@ -3,7 +3,14 @@ import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { decodeXml } from './decode.js';
 import { excerpt, XmlError } from './errors.js';
 import { PlainParser } from './parse-plain.js';
-import type { XmlAttribute, XmlDocument, XmlElement, XmlNode } from './tree.js';
+import {
+  NO_DECLARATIONS,
+  type Mutable,
+  type XmlAttribute,
+  type XmlDocument,
+  type XmlElement,
+  type XmlNode,
+} from './tree.js';
 
 export interface XmlLimits {
   /** Levels of nested elements. */
@@ -26,7 +33,6 @@ const SLICE_LENGTH = 128 * 1024;
 const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
 const NO_ATTRIBUTES: readonly XmlAttribute[] = [];
 const NO_CHILDREN: XmlNode[] = [];
-const NO_DECLARATIONS: ReadonlyMap<string, string> = new Map();
 
 /** Parses a document into a read-only tree. A DOCTYPE is refused, so there are no entities to expand or fetch. */
 export function parseXml(source: string | Uint8Array, limits: XmlLimits = DEFAULT_XML_LIMITS): XmlDocument {
@@ -92,7 +98,6 @@ function sourceText(source: string | Uint8Array): string {
   return (typeof source === 'string' ? source : decodeXml(source)).replace(/^\uFEFF+/, '');
 }
 
-type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 type OpenElement = Mutable<XmlElement> & { children: XmlNode[]; parent: OpenElement | undefined };
 type ParserOptions = { xmlns: true; defaultXMLVersion: '1.0'; forceXMLVersion: true };
 

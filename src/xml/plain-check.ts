@@ -1,5 +1,5 @@
 import type { Rule } from './plain-rules.js';
-import { isNamed, textOf, type XmlElement } from './tree.js';
+import { isNamed, textOf, type XmlElement, type XmlNode } from './tree.js';
 
 const NOT_BLANK = /[^ \t\n]/;
 
@@ -7,7 +7,7 @@ const NOT_BLANK = /[^ \t\n]/;
 export function certainlyValid(element: XmlElement, rule: Rule | undefined): boolean {
   if (!rule || !hasValidAttributes(element, rule)) return false;
   const { content } = rule;
-  if (typeof content === 'function') return element.children.every(isText) && content(textOf(element));
+  if (typeof content === 'function') return !element.children.some(isElement) && content(textOf(element));
   // Empty content allows not even white space.
   if (content.length === 0) return element.children.length === 0;
 
@@ -15,7 +15,7 @@ export function certainlyValid(element: XmlElement, rule: Rule | undefined): boo
   let count = 0;
   for (const node of element.children) {
     if (node.kind !== 'element') {
-      if (NOT_BLANK.test(node.text)) return false;
+      if (node.kind === 'text' && NOT_BLANK.test(node.text)) return false;
       continue;
     }
     let expected = content[index];
@@ -29,7 +29,7 @@ export function certainlyValid(element: XmlElement, rule: Rule | undefined): boo
   return content.every(({ min }, at) => at < index || min <= (at === index ? count : 0));
 }
 
-const isText = ({ kind }: { kind: string }): boolean => kind === 'text';
+const isElement = ({ kind }: XmlNode): boolean => kind === 'element';
 
 function hasValidAttributes(element: XmlElement, { attributes, requiredAttributes }: Rule): boolean {
   let required = 0;

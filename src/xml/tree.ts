@@ -63,6 +63,11 @@ export interface XmlDocument {
   readonly plain: boolean;
 }
 
+/** A node while a parser builds it. */
+export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
+
+export const NO_DECLARATIONS: ReadonlyMap<string, string> = new Map();
+
 export function isNamed(node: QName, namespace: string, name: string): boolean {
   return node.name === name && node.namespace === namespace;
 }

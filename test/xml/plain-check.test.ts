@@ -40,6 +40,11 @@ const VALUES = {
   't:Code': ['A', 'B 1'],
   't:Short': ['ab', 'abc'],
 };
+const SPELLINGS = [
+  (head, tail) => head + tail,
+  (head, tail) => `${head}<!-- 1 -->${tail}`,
+  (head, tail) => `<![CDATA[${head}]]>${tail}`,
+];
 const SIMPLE_TYPES =
   restricted('Code', 'xs:string', { enumeration: ['A', 'B 1'] }) +
   restricted('Short', 'xs:string', { minLength: 2, maxLength: 3 });
@@ -48,9 +53,14 @@ describe('The quick check of validity', () => {
   for (const [type, samples] of Object.entries(VALUES)) {
     it(`gives libxml2's verdict on ${type}`, () => {
       const passes = judge(xsd(element('root', type) + SIMPLE_TYPES));
-      for (const sample of samples) expect(passes(sample), sample).to.equal(true);
+      for (const sample of samples) {
+        for (const spell of SPELLINGS) expect(passes(spell(sample[0], sample.slice(1))), sample).to.equal(true);
+      }
       const values = mutated(fc.constantFrom(...samples), [...'012346 9\n-+.:/=%_#[ABTZž😀']);
-      const whole = values.filter((value) => !/\p{Surrogate}/u.test(value));
+      const whole = fc
+        .tuple(values, fc.nat(12), fc.constantFrom(...SPELLINGS))
+        .map(([value, at, spell]) => spell(value.slice(0, at), value.slice(at)))
+        .filter((value) => !/\p{Surrogate}/u.test(value));
       fc.assert(
         fc.property(whole, (value) => void passes(value)),
         search(250),
@@ -99,7 +109,8 @@ describe('The quick check of validity', () => {
       fc
         .tuple(mostly('1', '0', '2', '3'), mostly(forms[0], ...forms.slice(1)))
         .map(([count, form]) => form.repeat(Number(count)));
-    const stray = mostly('', '\n ', 'x', '&#13;', '&#160;', '<a>1</a>', '<c/>', '<d/>');
+    const unseen = ['<!--x-->', '<![CDATA[ ]]>', '<![CDATA[]]>'];
+    const stray = mostly('', '\n ', 'x', '&#13;', '&#160;', '<a>1</a>', '<c/>', '<d/>', '<![CDATA[x]]>', ...unseen);
     const contents = fc.tuple(
       run(
         '<a>1</a>',
@@ -112,7 +123,7 @@ describe('The quick check of validity', () => {
       ),
       stray,
       run('<b n="1">1</b>', '<b>1</b>', '<b n="x">1</b>', '<b t:n="1">1</b>', '<b i:type="t:Root">1</b>'),
-      run('<c/>', '<c> </c>', '<c><c/></c>'),
+      run('<c/>', '<c> </c>', '<c><c/></c>', ...unseen.map((content) => `<c>${content}</c>`)),
       stray,
     );
     const seen = { quick: 0, slow: 0 };
