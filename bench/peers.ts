@@ -1,11 +1,12 @@
 // Requests per second of Soapstone and its peers on one contract, with handlers that do nothing.
 // BENCH_PEERS=Soapstone,soap leaves the others out.
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
-import { figure, median, percentile, printTable, scaled } from './support/figures.js';
+import { median, percentile, printTable, scaled } from './support/figures.js';
 import { post } from './support/load.js';
 import { nodePeer, pinToLoadCore, projectRoot, startPeer, temporaryFolder } from './support/processes.js';
 import * as sml from './support/sml-messages.js';
@@ -15,10 +16,12 @@ const folder = temporaryFolder();
 const classPath = ['-cp', `${folder}:${projectRoot}:/usr/share/java/jaxws-rt.jar`];
 const java = ['java', ...classPath, '-Dsun.net.httpserver.nodelay=true', 'Server'];
 
-const ROUNDS = scaled(7);
+const ROUNDS = scaled(15);
+const TURN_MILLISECONDS = 450;
+const CONNECTIONS = Number(process.env.BENCH_CONNECTIONS ?? 16);
 const PEERS = [
   { name: 'Soapstone', command: nodePeer('soapstone'), validates: true },
-  { name: 'Soapstone, general way', command: nodePeer('soapstone'), validates: true, rewrite: sml.withComment },
+  { name: 'Soapstone, general way', command: nodePeer('soapstone'), validates: true, rewrite: sml.unusual },
   { name: 'soap', command: nodePeer('soap') },
   { name: 'strong-soap', command: nodePeer('strong-soap') },
   { name: 'JAX-WS RI validating', command: [...java, 'validating'], validates: true, warmUpRounds: 14 },
@@ -52,12 +55,15 @@ async function checkReplies(url: string, calls: typeof CALLS, validates: boolean
   }
 }
 
-async function requestsPerSecond(url: string, { body, action }: (typeof CALLS)[number]) {
+async function requestsPerSecond(url: string, { body, action }: (typeof CALLS)[number], milliseconds: number) {
   const [file, script] = [join(folder, 'request.xml'), join(import.meta.dirname, 'peers/post.lua')];
   writeFileSync(file, body);
-  const { stdout } = await run('wrk', ['-t1', '-c16', '-d1s', '-s', script, url, '--', file, action]);
-  assert.doesNotMatch(stdout, /Non-2xx/);
-  return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
+  // wrk takes whole seconds only, but also reports when it is interrupted.
+  const interrupt = { timeout: milliseconds, killSignal: 'SIGINT' } as const;
+  const wrk = spawn('wrk', ['-t1', `-c${CONNECTIONS}`, '-d60s', '-s', script, url, '--', file, action], interrupt);
+  const report = await text(wrk.stdout);
+  assert.doesNotMatch(report, /Non-2xx/);
+  return Number(/Requests\/sec:\s*([\d.]+)/.exec(report)[1]);
 }
 
 if (PEERS.some(({ command }) => command[0] === 'java')) await compileJava();
@@ -69,28 +75,43 @@ for (const { name, command, validates = false, rewrite = String, warmUpRounds = 
   const calls = CALLS.map((call) => ({ ...call, body: rewrite(call.body), rates: [] as number[] }));
   await checkReplies(server.url, calls, validates).catch((cause) => assert.fail(`${name}: ${cause.message}`));
   for (let round = 0; round < scaled(warmUpRounds); round++) {
-    for (const call of calls) await requestsPerSecond(server.url, call);
+    for (const call of calls) await requestsPerSecond(server.url, call, 1000);
   }
+  // Or its compiler and collector would take the core during the others' turns.
+  server.child.kill('SIGSTOP');
   servers.push({ ...server, name, calls });
 }
 
-// In turns, so that whatever else the machine does falls on all alike.
+// A shared host changes speed within seconds, so the turns are short and rates are compared within a round.
 for (let round = 0; round < ROUNDS; round++) {
-  for (const { url, calls } of servers) {
-    for (const call of calls) call.rates.push(await requestsPerSecond(url, call));
+  for (const column of CALLS.keys()) {
+    for (const { url, calls, child } of servers) {
+      child.kill('SIGCONT');
+      calls[column].rates.push(await requestsPerSecond(url, calls[column], TURN_MILLISECONDS));
+      child.kill('SIGSTOP');
+    }
   }
 }
-for (const server of servers) await server.stop();
+for (const { child, stop } of servers) {
+  child.kill('SIGCONT');
+  await stop();
+}
 
-const results = servers.map(({ name, calls }) => ({ name, medians: calls.map(({ rates }) => median(rates)) }));
-const cell = (rate: number, column: number, row: number) =>
-  row === 0 ? rate : `${figure(rate)} (${(results[0].medians[column] / rate).toFixed(2)})`;
-console.log(`Requests per second, and in brackets how many times as many ${results[0].name} answers.\n`);
+const [first, ...others] = servers;
+const head = ['Server', ...CALLS.map(({ name }) => name)];
+console.log(`Requests per second over ${CONNECTIONS} connections.\n`);
 printTable(
-  ['Server', ...CALLS.map(({ name }) => name)],
-  results.map(({ name, medians }, row) => [name, ...medians.map((rate, column) => cell(rate, column, row))]),
+  head,
+  servers.map(({ name, calls }) => [name, ...calls.map(({ rates }) => median(rates))]),
 );
-const spreads = servers.flatMap(({ calls }) =>
-  calls.map(({ rates }) => (percentile(rates, 0.75) - percentile(rates, 0.25)) / median(rates)),
+
+function ratios(rates: number[], column: number) {
+  const each = rates.map((rate, round) => first.calls[column].rates[round] / rate);
+  const [low, middle, high] = [0.25, 0.5, 0.75].map((share) => percentile(each, share).toFixed(2));
+  return `${middle} (${low} to ${high})`;
+}
+console.log(`How many times as many ${first.name} answers: the median of the rounds, and their quartiles.\n`);
+printTable(
+  head,
+  others.map(({ name, calls }) => [name, ...calls.map(({ rates }, column) => ratios(rates, column))]),
 );
-console.log(`The quartiles of a figure's rounds are typically ${Math.round(100 * median(spreads))}% apart.`);

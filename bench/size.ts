@@ -2,7 +2,7 @@
 import { inTurns, printTable, scaled } from './support/figures.js';
 import { post } from './support/load.js';
 import { nodePeer, pinToLoadCore, startPeer } from './support/processes.js';
-import { createList, withComment } from './support/sml-messages.js';
+import { createList, unusual } from './support/sml-messages.js';
 
 pinToLoadCore();
 const rows = [];
@@ -10,7 +10,7 @@ for (const count of [10_000, 40_000, 160_000, 320_000].map(scaled)) {
   const message = createList(count);
   const megabytes = message.length / 1e6;
   const row = [megabytes];
-  for (const body of [message, withComment(message)].map((text) => Buffer.from(text))) {
+  for (const body of [message, unusual(message)].map((text) => Buffer.from(text))) {
     const server = await startPeer(nodePeer('soapstone'));
     await post(server.url, createList(100));
     server.resetPeak();

@@ -28,5 +28,5 @@ export const list = (page?: number) =>
 
 export const participantsIn = (reply: string) => reply.match(/(?<=ParticipantIdentifier [^>]*>)[^<]+/g) ?? [];
 
-/** A comment is enough to send a message the general way, through saxes and libxml2. */
-export const withComment = (xml: string) => xml.replace('<S:Body>', '<S:Body><!-- -->');
+/** A character past U+FFFF is enough to send a message the general way, through saxes and libxml2. */
+export const unusual = (xml: string) => xml.replace('<S:Body>', '<S:Body><!--\u{1F600}-->');
