@@ -10,6 +10,7 @@ import { load } from './support/load.js';
 import { pinToLoadCore } from './support/processes.js';
 import { startSandbox } from './support/sandbox.js';
 
+const WARM_UP_MS = scaled(8000);
 const RUN_MS = scaled(3000);
 const postgres = process.env.SOAPSTONE_TEST_POSTGRES;
 
@@ -38,7 +39,7 @@ for (const [name, call] of Object.entries({
   'PUESC AcceptDocument': puescCalls(sandbox).accept,
   'e-TrustEx bundle': (await etrustexCalls(sandbox)).bundle,
 })) {
-  await load(16, RUN_MS, call);
+  await load(16, WARM_UP_MS, call);
   await drain();
   for (const clients of [1, 16]) {
     let times: number[];

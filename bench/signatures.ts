@@ -34,8 +34,8 @@ function sign(piece: string, bytes: number) {
   return readFileSync(join(cwd, 'signed.xml'), 'utf8');
 }
 
-const ours = (text: string) =>
-  verifyDocument(parseXml(text, { depth: 200, nodes: 2_000_000 }), { trust, level: 'BES' });
+const parse = (text: string) => parseXml(text, { depth: 200, nodes: 2_000_000 });
+const ours = (text: string) => verifyDocument(parse(text), { trust, level: 'BES' });
 
 function xmlCrypto(text: string) {
   const verifier = new SignedXml({ publicCert: credential.certificate.toString() });
@@ -62,8 +62,9 @@ for (const [name, piece] of Object.entries({ 'Small elements': ITEM, 'Base64 att
     () => xmlsec1('--verify', '--trusted-pem', 'ca.pem', 'signed.xml'),
     () => ours(large),
     () => run(NODE[0], ...NODE.slice(1), CLI, 'verify', 'signed.xml', '--trust', 'ca.pem'),
+    () => parse(large),
   ];
-  const [reference, ...times] = await inTurns(scaled(3), works, 1);
+  const [reference, ...times] = await inTurns(scaled(5), works, 1);
   rows.push([name, reference, ...times.map((time) => `${figure(time)} (${(time / reference).toFixed(2)})`)]);
 }
-printTable(['20 MB XAdES, ms', 'xmlsec1', 'verifyDocument', 'soapstone verify'], rows);
+printTable(['20 MB XAdES, ms', 'xmlsec1', 'verifyDocument', 'soapstone verify', 'parseXml alone'], rows);
