@@ -1,5 +1,6 @@
 import { constants, publicEncrypt, type KeyObject, type X509Certificate } from 'node:crypto';
-import xmlEncryption from 'xml-encryption';
+import { createRequire } from 'node:module';
+import type XmlEncryption from 'xml-encryption';
 import { excerpt } from '../../xml/errors.js';
 import { attributeOf, childNamed, textOf, type XmlElement } from '../../xml/tree.js';
 import { Markup, standaloneXml, xml } from '../../xml/write.js';
@@ -8,6 +9,7 @@ import { CIPHERS, generateKey, XENC, XENC11, type Cipher } from './cipher.js';
 import { DecryptionError } from './errors.js';
 import { unwrapPkcs1 } from './rsa-pkcs1.js';
 
+const require = createRequire(import.meta.url);
 const { RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING } = constants;
 const TRANSPORTS = {
   'rsa-oaep-mgf1p': { uri: `${XENC}rsa-oaep-mgf1p`, padding: RSA_PKCS1_OAEP_PADDING, oaepHash: 'sha1' },
@@ -77,6 +79,8 @@ function unwrapOaep(method: XmlElement, wrapped: Buffer, privateKey: KeyObject):
   const parts = [new Markup(standaloneXml(method)), cipherData(wrapped)];
   const keyInfo = xml`<KeyInfo xmlns="${DSIG_NAMESPACE}"><xenc:EncryptedKey xmlns:xenc="${XENC}">${parts}</xenc:EncryptedKey></KeyInfo>`;
   const key = privateKey.export({ type: 'pkcs8', format: 'pem' });
+  // Loaded on first use, with its DOM and XPath, to keep them out of every start.
+  const xmlEncryption = require('xml-encryption') as typeof XmlEncryption;
   try {
     return xmlEncryption.decryptKeyInfo(keyInfo.text, { key });
   } catch {

@@ -1,5 +1,6 @@
 import { createHash, sign } from 'node:crypto';
-import { SignedXml } from 'xml-crypto';
+import { createRequire } from 'node:module';
+import type * as XmlCrypto from 'xml-crypto';
 import { canonicalize } from '../../xml/canonicalize.js';
 import { childElements, namespacesInScope, type XmlDocument, type XmlElement } from '../../xml/tree.js';
 import { appendChild, declaringUtf8, editSource, escapeAttribute, type Markup, xml } from '../../xml/write.js';
@@ -7,6 +8,8 @@ import type { Credential } from '../pki/certificate.js';
 import { C14N, digestUri, ENVELOPED_SIGNATURE, EXCLUSIVE_C14N, signatureMethodUri } from './algorithms.js';
 import { contains } from './coverage.js';
 import { isId } from './syntax.js';
+
+const require = createRequire(import.meta.url);
 
 export interface SignOptions {
   readonly credential: Credential;
@@ -71,9 +74,11 @@ function createSignature(document: XmlDocument, options: SignOptions): string {
 }
 
 /** xml-crypto brings only a few RSA algorithms, so it gets the one that fits the key. */
-function signerFor({ privateKey }: Credential, hash: string): { signer: SignedXml; digestAlgorithm: string } {
+function signerFor({ privateKey }: Credential, hash: string): { signer: XmlCrypto.SignedXml; digestAlgorithm: string } {
   const signatureAlgorithm = signatureMethodUri(privateKey, hash);
   const digestAlgorithm = digestUri(hash);
+  // Loaded on first use, with its DOM and XPath, to keep them out of every start.
+  const { SignedXml } = require('xml-crypto') as typeof XmlCrypto;
   const signer = new SignedXml({ privateKey, signatureAlgorithm });
   signer.HashAlgorithms[digestAlgorithm] = class {
     getAlgorithmName = (): string => digestAlgorithm;

@@ -1,6 +1,6 @@
 import { createHash, type X509Certificate } from 'node:crypto';
 import { AsnConvert } from '@peculiar/asn1-schema';
-import { TSTInfo } from '@peculiar/asn1-tsp';
+import { Time } from '@peculiar/asn1-x509';
 import { hashOf, verifyAsn1Signature } from '../pki/algorithms.js';
 import { fingerprint, readCertificate, validityOf } from '../pki/certificate.js';
 import { Der, Tag } from '../pki/der.js';
@@ -41,7 +41,8 @@ export function verifyTimeStampToken(
 
 function verifySignedData(signedData: Der, stamped: Buffer, known: readonly X509Certificate[]): TimeStampToken {
   const content = signedData.at(2).at(1).at(0).octets;
-  const imprint = new Der(content).at(2);
+  const info = new Der(content);
+  const imprint = info.at(2);
   const imprintHash = hashOf(imprint.at(0)) ?? refuse('uses an unsupported hash');
   if (!digest(imprintHash, stamped).equals(imprint.at(1).content)) refuse('is for another signature');
 
@@ -57,7 +58,7 @@ function verifySignedData(signedData: Der, stamped: Buffer, known: readonly X509
   const included = signedData.field(0)?.children.filter(({ tag }) => tag === Tag.sequence) ?? [];
   const chain = [...included.slice(0, MAX_CERTIFICATES).map(({ raw }) => readCertificate(raw)), ...known];
   const authority = chain.find(signingCertificateTest(attributes));
-  const time = AsnConvert.parse(content, TSTInfo).genTime;
+  const time = AsnConvert.parse(info.at(4).raw, Time).getTime();
   if (authority) {
     const signature = { algorithm: signerInfo.at(4), hash, value: signerInfo.at(5).content };
     // The attributes are signed as a SET, though they are stored under another tag.
