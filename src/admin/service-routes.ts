@@ -8,7 +8,7 @@ import type { RunningService, Service } from '../services/service.js';
 import type { Endpoint } from '../soap/endpoint.js';
 import type { Route } from '../soap/http/route.js';
 
-export interface Catalogue {
+interface Catalogue {
   readonly services: readonly (Pick<RunningService, 'routes' | 'contracts'> & { readonly definition: Service })[];
   readonly url: string;
   readonly sandbox: Pick<SandboxInfo, 'ca' | 'serverCert' | 'identities'> | undefined;

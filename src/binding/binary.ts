@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 
 export const OCTET_STREAM = 'application/octet-stream';
 
-export interface BinaryDetails {
+interface BinaryDetails {
   readonly size: number;
   readonly contentType?: string;
 }

@@ -4,7 +4,7 @@ import { asBindingError, asProperties, Mismatch, within, type Properties } from 
 import { asBinary, noAttachments } from './scalars.js';
 import { BindingError, type BodyCodec, type ElementCodec } from './service.js';
 
-export interface AttachmentDefinition {
+interface AttachmentDefinition {
   readonly part: string;
   /** The media type for content that names none. */
   readonly contentType?: string;

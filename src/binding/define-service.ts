@@ -20,7 +20,7 @@ export interface MessageDefinition<Codec = ElementCodec<unknown>> extends BodyDe
   readonly headers?: Readonly<Record<string, Codec>>;
 }
 
-export interface OperationDefinition<Codec = ElementCodec<unknown>, Class = FaultClass> {
+interface OperationDefinition<Codec = ElementCodec<unknown>, Class = FaultClass> {
   readonly name: string;
   readonly soapAction: string;
   readonly input: MessageDefinition<Codec>;

@@ -17,7 +17,7 @@ export interface AtomicDescriptor {
   readonly pattern?: string;
 }
 
-export interface ListDescriptor {
+interface ListDescriptor {
   readonly list: TypeReference;
 }
 
@@ -35,16 +35,16 @@ interface Property {
   readonly max?: number;
 }
 
-export interface ElementField extends Property, ElementDescriptor {}
+interface ElementField extends Property, ElementDescriptor {}
 
 export type NamespaceConstraint = { readonly only: readonly string[] } | { readonly not: readonly string[] };
 
-export interface WildcardField extends Property {
+interface WildcardField extends Property {
   readonly any: NamespaceConstraint;
 }
 
 /** A repeated group: one object for each repetition. */
-export interface GroupField extends Property {
+interface GroupField extends Property {
   readonly group: readonly Particle[];
 }
 

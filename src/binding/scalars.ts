@@ -11,7 +11,7 @@ export interface Scalar {
   readonly format: (value: unknown, output: Output) => string;
 }
 
-export interface BuiltIn extends Scalar {
+interface BuiltIn extends Scalar {
   /** The TypeScript type of its values. */
   readonly type: 'string' | 'number' | 'bigint' | 'boolean' | 'Binary' | 'QName';
   readonly whiteSpace: WhiteSpace;

@@ -7,9 +7,9 @@ import { planFor, plannedIn } from './plan.js';
 import { serviceDefinition } from './service-definition.js';
 
 /** `DeclaredFault`, which lives in a layer above this one. */
-export type FaultBase = new (codec: ElementCodec<unknown>, reason: string, detail: unknown, options?: never) => Error;
+type FaultBase = new (codec: ElementCodec<unknown>, reason: string, detail: unknown, options?: never) => Error;
 
-export interface ContractDescriptors {
+interface ContractDescriptors {
   /** In the order of the contract's services. */
   readonly services: readonly ServiceDescriptor[];
   /** The codec of a global element, or of a message's. */

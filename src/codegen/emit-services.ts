@@ -7,7 +7,7 @@ import { TypeSyntax } from './type-syntax.js';
 
 const TYPES = './types.js';
 
-export interface ServiceModuleOptions {
+interface ServiceModuleOptions {
   readonly plan: Plan;
   readonly unions: ReadonlyMap<string, string>;
   readonly runtime: string;

@@ -6,7 +6,7 @@ import { emitTypes } from './emit-types.js';
 import { planFor, plannedIn } from './plan.js';
 import { BANNER, list, quote } from './print.js';
 
-export interface EmitOptions {
+interface EmitOptions {
   /** Schemas of documents that travel inside messages. They must come from the same loader as the contracts. */
   readonly schemas?: readonly SchemaFile[];
   /** The module that generated code imports. */

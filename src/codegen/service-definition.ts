@@ -5,7 +5,7 @@ import { propertyName, Scope } from './names.js';
 import { unlessEmpty } from './type-table.js';
 
 /** What stands for an element's codec and for its fault class: the real things, or their identifiers. */
-export interface Referents<Codec, Class> {
+interface Referents<Codec, Class> {
   codec(element: Element): Codec;
   faultClass(element: Element): Class;
 }

@@ -11,7 +11,7 @@ import { readServices } from './services.js';
 import { SOAP_ENCODING_NAMESPACE } from './supplied.js';
 import { Symbols } from './symbols.js';
 
-export interface LoadOptions {
+interface LoadOptions {
   /** Remote documents by URL, from `fetchDocuments`. Loading itself never uses the network. */
   readonly fetched?: ReadonlyMap<string, Uint8Array>;
 }

@@ -25,7 +25,7 @@ export interface Prepared<Metadata> {
   readonly digest: string;
 }
 
-export interface AddOptions<Metadata> {
+interface AddOptions<Metadata> {
   /** For the audit trail. By default the mailbox for an inbound document, and `system` for an outbound one. */
   readonly actor?: string;
   /** `pending` skips the check, as for a notice that the service itself writes to the back office. */
@@ -34,7 +34,7 @@ export interface AddOptions<Metadata> {
   readonly also?: (tx: Transaction, document: StoredDocument<Metadata>) => Promise<unknown>;
 }
 
-export interface StateChange<Metadata> {
+interface StateChange<Metadata> {
   /** The states that it may leave. By default, those in which it is open. */
   readonly from?: readonly DocumentState[];
   /** For the audit trail; the mailbox by default. */

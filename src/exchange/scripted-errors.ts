@@ -5,7 +5,7 @@ import type { ServiceDescriptor } from '../binding/service.js';
 import type { Context } from '../soap/context.js';
 import { type ScriptContext, Scripts, timesField } from './scripts.js';
 
-export interface ErrorScriptOptions {
+interface ErrorScriptOptions {
   /** The contracts whose operations a script may name. */
   readonly contracts: readonly ServiceDescriptor[];
   /** Every documented error by its code: what a handler throws to cause it. */

@@ -16,7 +16,7 @@ interface ScriptRow {
 }
 
 /** A step for the next `times` occasions that match. Without a party or a trigger, any matches. */
-export interface Script<Step> {
+interface Script<Step> {
   readonly party: string | undefined;
   readonly trigger: string | undefined;
   readonly times: number;

@@ -11,7 +11,7 @@ import { nameField, ownFields, postingFields, postingOf, preparePosting } from '
 import { Scripts, timesField } from './scripts.js';
 import { mailboxStep } from './steps.js';
 
-export interface Simulator<Metadata> {
+interface Simulator<Metadata> {
   readonly jobs: readonly JobHandler[];
   readonly adminRoutes: readonly AdminRoute[];
   onPending(tx: Transaction, document: StoredDocument<Metadata>): Promise<void>;

@@ -9,7 +9,7 @@ import type { ExchangeContext } from './context.js';
 import type { StoredDocument } from './document.js';
 import { documentView } from './routes.js';
 
-export interface Webhook {
+interface Webhook {
   readonly handler: JobHandler;
   announce(tx: Transaction, document: StoredDocument): Promise<void>;
 }

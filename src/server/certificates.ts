@@ -18,9 +18,9 @@ const certificateView = z.object({
   expiresAt: z.date(),
 });
 
-export type CertificateInUse = z.output<typeof certificateView>;
+type CertificateInUse = z.output<typeof certificateView>;
 
-export interface CertificateOptions {
+interface CertificateOptions {
   readonly security: LiveSecurity;
   readonly soap: SoapSocket;
   readonly services: readonly Pick<StartedService, 'definition' | 'context' | 'reload'>[];

@@ -7,14 +7,14 @@ import type { Certificates } from './certificates.js';
 import type { Traffic } from './traffic.js';
 import { version } from './version.js';
 
-export interface MetricSources {
+interface MetricSources {
   readonly traffic: Traffic;
   readonly certificates: Certificates;
   readonly database: Database;
   readonly clock: Clock;
 }
 
-export interface Metrics {
+interface Metrics {
   /** For the listener's `observe`. */
   observe(request: HttpRequest): void;
   /** In Prometheus's text format. */

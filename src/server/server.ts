@@ -33,7 +33,7 @@ import { installationOf, openStore, type Store } from './store.js';
 import { Traffic } from './traffic.js';
 import { version } from './version.js';
 
-export interface ServerOptions extends ConfigurationSources {
+interface ServerOptions extends ConfigurationSources {
   /** The services that the settings may enable. By default, the bundled ones. */
   readonly services?: readonly Service[];
   readonly clock?: Clock;

@@ -23,7 +23,7 @@ export interface SandboxOptions {
   readonly logTo?: { write(line: string): unknown };
 }
 
-export interface SandboxClientOptions extends Omit<ClientOptions, 'url' | 'tls' | 'transport'> {
+interface SandboxClientOptions extends Omit<ClientOptions, 'url' | 'tls' | 'transport'> {
   /** The identity whose certificate and login the client uses. */
   readonly as?: string;
   /** The path of the endpoint that serves the contract, unless given. */

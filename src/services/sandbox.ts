@@ -49,7 +49,7 @@ export interface Sandbox {
   login(identity: string): { readonly username: string; readonly password: string };
 }
 
-export interface ExampleRequest {
+interface ExampleRequest {
   readonly path: string;
   /** The identity whose client certificate is presented. */
   readonly certificate?: string;

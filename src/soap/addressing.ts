@@ -20,7 +20,7 @@ const MAX_VALUE_LENGTH = 2000;
 const MAX_REFERENCE_PARAMETERS = 16;
 const MAX_REFERENCE_LENGTH = 16 * 1024;
 
-export interface AddressingOptions {
+interface AddressingOptions {
   /** Refuses a request without addressing headers. Otherwise its reply has none either. */
   readonly required?: boolean;
 }

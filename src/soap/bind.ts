@@ -3,7 +3,7 @@ import type { Envelope } from './envelope.js';
 import { RequestError } from './errors.js';
 import { declaredHeaders, singleHeader } from './headers.js';
 
-export interface BoundMessage {
+interface BoundMessage {
   readonly body: unknown;
   readonly headers: Record<string, unknown>;
 }

@@ -8,7 +8,7 @@ import type { HttpRequest } from './http/route.js';
 import type { SoapRequest, SoapResponse } from './message.js';
 
 /** How far a request got before it failed. */
-export interface Progress {
+interface Progress {
   readonly http: HttpRequest;
   readonly version: SoapVersion;
   readonly request?: SoapRequest;

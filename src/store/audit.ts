@@ -14,13 +14,13 @@ export interface AuditEvent {
   readonly details?: Readonly<Record<string, unknown>>;
 }
 
-export interface AuditEntry extends AuditEvent {
+interface AuditEntry extends AuditEvent {
   readonly id: number;
   readonly at: Date;
   readonly service: string;
 }
 
-export interface AuditQuery {
+interface AuditQuery {
   readonly service?: string;
   readonly actor?: string;
   readonly action?: string;

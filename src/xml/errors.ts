@@ -1,4 +1,4 @@
-export type XmlErrorCode = 'encoding' | 'malformed' | 'doctype' | 'limit';
+type XmlErrorCode = 'encoding' | 'malformed' | 'doctype' | 'limit';
 
 /** Input that cannot be read as XML. The message is safe to show to the sender. */
 export class XmlError extends Error {

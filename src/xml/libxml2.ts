@@ -12,7 +12,7 @@ import * as native from 'libxml2-wasm/lib/libxml2.mjs';
 
 export type CompiledSchema = XsdValidator;
 
-export interface Libxml2Error {
+interface Libxml2Error {
   readonly message: string;
   readonly line: number;
 }

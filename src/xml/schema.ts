@@ -11,7 +11,7 @@ export interface SchemaSources {
   readonly documents: Readonly<Record<string, string>>;
 }
 
-export interface SchemaViolation {
+interface SchemaViolation {
   /** Names the element and what was expected. */
   readonly message: string;
   /** The line in the document that the element came from. */

@@ -34,7 +34,7 @@ export interface XmlElement extends QName {
 }
 
 /** Adjacent character data and CDATA sections are one node, as in XPath. */
-export interface XmlText {
+interface XmlText {
   readonly kind: 'text';
   readonly text: string;
 }

@@ -10,7 +10,7 @@ import { type Exchange, type Observed, observed } from './exchange.js';
 import { Exchanges } from './exchanges.js';
 import type { CaptureSettings } from './settings.js';
 
-export interface CaptureOptions {
+interface CaptureOptions {
   readonly settings: Required<CaptureSettings>;
   readonly services: readonly (Pick<RunningService, 'routes'> & { readonly definition: Service })[];
   readonly database: Database;

@@ -42,7 +42,7 @@ export interface Observed {
   masked(): Exchange;
 }
 
-export interface BodyPolicy {
+interface BodyPolicy {
   readonly bodies: boolean;
   readonly maxBodyCharacters: number;
 }

@@ -43,7 +43,7 @@ interface Row {
   reply: string | null;
 }
 
-export interface ExchangeQuery {
+interface ExchangeQuery {
   readonly service?: string;
   readonly refused?: boolean;
   readonly search?: string;

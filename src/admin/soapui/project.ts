@@ -7,7 +7,7 @@ import { keystoreOf, wssContainerXml } from './security.js';
 import { testCaseXml } from './test-case.js';
 import { identityFieldsIn, propertiesXml, withExpansions } from './text.js';
 
-export interface Project {
+interface Project {
   readonly file: string;
   readonly text: string;
   /** What must lie next to it: the sandbox's paths, by file name. */

@@ -11,7 +11,7 @@ import { openContract } from '../open-contract.js';
 import type { CallFlags } from './flags.js';
 import type { Security } from './security.js';
 
-export interface Target {
+interface Target {
   /** A file or a URL. */
   readonly wsdl: string;
   /** Only ever what the user gave. */

@@ -3,7 +3,7 @@ import { CertificateFormatError } from '../pki/certificate.js';
 import { Der, Tag } from '../pki/der.js';
 import { detailsOf } from '../pki/details.js';
 
-export type CmsErrorCode = 'malformed' | 'unsupported' | 'undecryptable' | 'invalid-signature';
+type CmsErrorCode = 'malformed' | 'unsupported' | 'undecryptable' | 'invalid-signature';
 
 /** A CMS message that cannot be opened or verified. The message is safe to show. */
 export class CmsError extends Error {

@@ -10,7 +10,7 @@ const MESSAGE_DIGEST = '1.2.840.113549.1.9.4';
 const MAX_SIGNERS = 10;
 const MAX_CERTIFICATES = 50;
 
-export interface CmsSigner {
+interface CmsSigner {
   readonly certificate: X509Certificate;
   /** By its `node:crypto` name. */
   readonly hash: string;

@@ -18,7 +18,7 @@ import { CIPHERS, decryptBytes, XENC, type Cipher } from './cipher.js';
 import { encryptionMethodOf, cipherValueOf, unwrapKey, type UnwrapOptions } from './encrypted-key.js';
 import { DecryptionError } from './errors.js';
 
-export interface DecryptOptions extends UnwrapOptions {
+interface DecryptOptions extends UnwrapOptions {
   /** All of them unless given. */
   readonly ciphers?: readonly Cipher[];
   /** @internal The EncryptedKey, when the EncryptedData neither holds it nor points at it with a RetrievalMethod. */

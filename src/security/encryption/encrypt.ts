@@ -8,7 +8,7 @@ export const DEFAULT_CIPHER: Cipher = 'aes256-gcm';
 /** Whether the markup is one element, or the content of one. */
 type PlainType = 'Element' | 'Content';
 
-export interface EncryptOptions extends Omit<WrapOptions, 'id' | 'references'> {
+interface EncryptOptions extends Omit<WrapOptions, 'id' | 'references'> {
   /** `aes256-gcm` unless given. */
   readonly cipher?: Cipher;
   /** `Element` unless given. */

@@ -37,7 +37,7 @@ export interface CertificateRequest {
   readonly extensions?: readonly x509.Extension[];
 }
 
-export interface CrlRequest {
+interface CrlRequest {
   readonly revoked?: readonly X509Certificate[];
   readonly thisUpdate?: Date;
   /** By default a week after `thisUpdate`. */

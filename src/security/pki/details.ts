@@ -29,7 +29,7 @@ export interface CertificateDetails {
   readonly unsupportedExtension: string | undefined;
 }
 
-export interface Extension {
+interface Extension {
   readonly critical: boolean;
   readonly value: Buffer;
 }

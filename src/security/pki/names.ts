@@ -2,7 +2,7 @@ import type { X509Certificate } from 'node:crypto';
 import { excerpt } from '../../xml/errors.js';
 
 /** One `type=value` of a distinguished name. The type is an OID wherever its short name is known. */
-export interface NameAttribute {
+interface NameAttribute {
   readonly type: string;
   readonly value: string;
 }

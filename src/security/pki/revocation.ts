@@ -6,7 +6,7 @@ import { detailsOf } from './details.js';
 import { TrustError } from './errors.js';
 import { quotedSubject } from './names.js';
 
-export interface RevocationOptions {
+interface RevocationOptions {
   /** When no fresh list can be had for a certificate, `strict` refuses it and `graceful` accepts it. */
   readonly mode: 'strict' | 'graceful';
   readonly clock?: Clock;

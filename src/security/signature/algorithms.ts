@@ -16,7 +16,7 @@ export const C14N = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';
 export const EXCLUSIVE_C14N = 'http://www.w3.org/2001/10/xml-exc-c14n#';
 export const ENVELOPED_SIGNATURE = `${DSIG}enveloped-signature`;
 
-export type KeyType = 'rsa' | 'ec' | 'dsa';
+type KeyType = 'rsa' | 'ec' | 'dsa';
 
 /** Hashes have their `node:crypto` names. */
 export interface SignatureMethod {

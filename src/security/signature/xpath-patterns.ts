@@ -28,7 +28,7 @@ const BY_ID = pattern(String.raw`id\('(${NAME})'\)(/node\(\))?`);
 const CONDITION = pattern(String.raw`(@${NAME}|(?:local-name|name|namespace-uri)\(\.?\))='([^']*)'`);
 
 type ElementTest = (element: XmlElement) => boolean;
-export type Selection = () => readonly (XmlNode | XmlDocument)[];
+type Selection = () => readonly (XmlNode | XmlDocument)[];
 
 /** For the `XPath` element of an XPath transform that only drops whole elements: a function that finds them. */
 export function droppedBy(xpath: XmlElement): (() => XmlElement[]) | undefined {

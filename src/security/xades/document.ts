@@ -38,7 +38,7 @@ export interface DocumentSignatureReport extends SignatureReport {
   readonly counterSigns?: XmlElement;
 }
 
-export interface DocumentSignature {
+interface DocumentSignature {
   readonly element: XmlElement;
   readonly certificate: X509Certificate;
   readonly signed: readonly SignedPart[];

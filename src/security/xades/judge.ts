@@ -11,7 +11,7 @@ import { contentOf, signaturesCovering } from './content.js';
 import type { DocumentPolicy, DocumentSignatureReport } from './document.js';
 import { describeSignature, type Verdict } from './verdict.js';
 
-export interface JudgeOptions {
+interface JudgeOptions {
   /** Without one, only the cryptography is judged. */
   readonly policy: DocumentPolicy | undefined;
   /** Certificates to try when a signature carries none. */

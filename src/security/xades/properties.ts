@@ -20,7 +20,7 @@ const VERSIONS: ReadonlyMap<string, string> = new Map([
 ]);
 const DATE_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(Z|[+-]\d\d:\d\d)?$/;
 
-export interface SignaturePolicy {
+interface SignaturePolicy {
   /** Absent when the policy is only implied. */
   readonly identifier?: string;
   /** Of the policy document, in base64. */

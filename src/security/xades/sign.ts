@@ -7,7 +7,7 @@ import { digestUri } from '../signature/algorithms.js';
 import { type SignOptions, signXml } from '../signature/sign.js';
 import { SIGNED_PROPERTIES_TYPE, XADES_NAMESPACE } from './properties.js';
 
-export interface XadesOptions extends Pick<SignOptions, 'credential' | 'hash' | 'canonicalization' | 'parent'> {
+interface XadesOptions extends Pick<SignOptions, 'credential' | 'hash' | 'canonicalization' | 'parent'> {
   readonly signingTime: Date;
 }
 

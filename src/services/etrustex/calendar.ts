@@ -12,7 +12,7 @@ export function addYears(day: string, years: number): string {
   return String(Number(day.slice(0, 4)) + years).padStart(4, '0') + day.slice(4);
 }
 
-export interface CalendarDate {
+interface CalendarDate {
   readonly day: string;
   /** When the day begins in the date's own zone, or else in the node's. */
   readonly start: Date;

@@ -17,7 +17,7 @@ export function namespaceOf(type: string, version: string): string {
   return `http://www.celnisprava.cz/XMLSchema/RZL/Oznameni/${type}/${version}`;
 }
 
-export interface Header {
+interface Header {
   readonly id: string;
   readonly version: string;
   /** `OdesilatelDIC`. */

@@ -14,7 +14,7 @@ export const SYSTEMS = [
 ] as const satisfies readonly SystemType[];
 
 /** On whose behalf a document travels: the person, the intermediary and the company. */
-export interface Parties {
+interface Parties {
   readonly personSISC?: string;
   readonly middleSISC?: string;
   readonly endSISC?: string;

@@ -18,7 +18,7 @@ const DESCRIPTIONS = {
   E011: 'too many connections',
 } as const;
 
-export type ErrorCode = keyof typeof DESCRIPTIONS;
+type ErrorCode = keyof typeof DESCRIPTIONS;
 
 function fault(errorCode: ErrorCode, errorDesc: string, reason: string = errorDesc): SoapFault {
   const Fault = errorCode.startsWith('B') ? PullBusinessErrorFault : PullTechErrorFault;

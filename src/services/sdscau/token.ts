@@ -12,7 +12,7 @@ import { parseTime } from '../../soap/wss/timestamp.js';
 import { textOf } from '../../xml/tree.js';
 import { TokenError } from './faults.js';
 
-export interface TokenOptions<Caller> {
+interface TokenOptions<Caller> {
   readonly credentials: Credentials<Caller>;
   readonly recipient: { readonly privateKey: KeyObject };
   readonly nonces: NonceStore;

@@ -30,7 +30,7 @@ export interface Metadata {
 
 export type HubMessage = StoredDocument<Metadata>;
 
-export interface Heading extends Pick<Metadata, 'mainId' | 'secondaryId' | 'scenario'> {
+interface Heading extends Pick<Metadata, 'mainId' | 'secondaryId' | 'scenario'> {
   readonly id: string;
   readonly mailbox: string;
   readonly domain: string;

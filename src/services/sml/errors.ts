@@ -21,7 +21,7 @@ const ERRORS = {
 } as const;
 
 export type SmlErrorKind = keyof typeof ERRORS;
-export type FaultKind = (typeof ERRORS)[SmlErrorKind][1];
+type FaultKind = (typeof ERRORS)[SmlErrorKind][1];
 
 /** A refusal in BDMSL's vocabulary. Its message is sent to the caller. */
 export class SmlError extends Error {

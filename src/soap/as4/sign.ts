@@ -18,7 +18,7 @@ export const CONTENT_TRANSFORM = `${SWA}#Attachment-Content-Signature-Transform`
 /** SHA-256 digests in base64, by the URI of their reference. */
 export type Digests = ReadonlyMap<string, string>;
 
-export interface SignedContent {
+interface SignedContent {
   /** Binary content, which the SwA transform leaves as it is. */
   readonly attachments?: readonly Payload[];
   /** Elements to put ahead of the signature, so that the receiver decrypts first. */

@@ -17,7 +17,7 @@ import { CONTENT_TRANSFORM } from './sign.js';
 // A store remembers paths, and a resumed TLS session presents no chain.
 const stores = new WeakMap<TrustOptions, TrustStore>();
 
-export interface Expectation {
+interface Expectation {
   readonly signer: Partner;
   readonly trust: TrustOptions;
   /** The signed form of the attachment at a `cid:` URL. It is asked for only once the signer is accepted. */

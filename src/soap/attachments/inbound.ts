@@ -17,7 +17,7 @@ export interface InboundOptions {
   readonly authenticated?: boolean;
 }
 
-export interface InboundPart {
+interface InboundPart {
   /** The Content-ID without its angle brackets; `''` when there is none. */
   readonly id: string;
   readonly headers: ReadonlyMap<string, string>;

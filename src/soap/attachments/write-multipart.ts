@@ -4,7 +4,7 @@ import { sizeOf, type StreamedBody } from '../http/route.js';
 
 export type Chunk = string | StreamedBody;
 
-export interface PartToWrite {
+interface PartToWrite {
   readonly id: string;
   readonly contentType: string;
   readonly content: readonly Chunk[];

@@ -5,7 +5,7 @@ import type { TransportAuthenticator } from '../message.js';
 import type { Credentials } from './credentials.js';
 import { AuthenticationError } from './errors.js';
 
-export interface BasicOptions<Caller> {
+interface BasicOptions<Caller> {
   readonly credentials: Credentials<Caller>;
   /** `Soapstone` unless given. */
   readonly realm?: string;

@@ -16,7 +16,7 @@ export type CallerOf<Caller> = (
   path: CertificatePath,
 ) => Caller | undefined | Promise<Caller | undefined>;
 
-export interface ClientCertificateOptions<Caller> {
+interface ClientCertificateOptions<Caller> {
   readonly trust: Trust;
   readonly callerOf: CallerOf<Caller>;
 }

@@ -1,7 +1,7 @@
 import { RequestError } from '../errors.js';
 import type { HttpRequest } from '../http/route.js';
 
-export interface Rate {
+interface Rate {
   /** How many requests a caller may keep up. */
   readonly perMinute: number;
   /** How many a caller who has been idle may send at once. */

@@ -19,7 +19,7 @@ import { noncesOrMemory, type NonceStore } from './nonces.js';
 
 export type PasswordType = 'text' | 'digest';
 
-export interface UsernameTokenOptions<Caller> {
+interface UsernameTokenOptions<Caller> {
   readonly credentials: Credentials<Caller>;
   /** Both unless given. */
   readonly passwordTypes?: readonly PasswordType[];

@@ -1,4 +1,4 @@
-export type CallErrorCode =
+type CallErrorCode =
   /** The input is against the contract, and nothing was sent. */
   | 'invalid-request'
   /** No connection, a refused certificate, or a connection that broke. */

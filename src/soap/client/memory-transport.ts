@@ -7,7 +7,7 @@ import { isStreamed, type HttpBody, type Route } from '../http/route.js';
 import { createRouter } from '../http/router.js';
 import type { Transport } from './transport.js';
 
-export interface MemoryTransportOptions extends ListenerOptions {
+interface MemoryTransportOptions extends ListenerOptions {
   /** The chain that the routes see as if it had come over TLS, leaf first. */
   readonly clientCertificates?: readonly X509Certificate[];
 }

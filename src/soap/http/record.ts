@@ -1,6 +1,6 @@
 import { asError, RequestError } from '../errors.js';
 
-export interface Step {
+interface Step {
   readonly name: string;
   /** Why it failed, including what the caller is not told. */
   readonly failure?: string;

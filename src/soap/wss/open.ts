@@ -22,7 +22,7 @@ export interface OpenContext extends VerifyContext {
   readonly step: <T>(name: string, work: () => T) => T;
 }
 
-export interface Opened {
+interface Opened {
   /** What was verified and decrypted. Nothing else may be read. */
   readonly envelope: Envelope;
   readonly signer: CertificatePath | undefined;

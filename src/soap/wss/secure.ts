@@ -31,7 +31,7 @@ export interface EncryptPolicy {
   readonly beforeSigning?: boolean;
 }
 
-export interface Protection {
+interface Protection {
   /** The `Created` of a Timestamp. */
   readonly timestamp?: Date;
   /** Further content of the header, in which `wsse` and `wsu` are bound. */

@@ -17,7 +17,7 @@ export interface AccountStorage {
   readonly clock: Clock;
 }
 
-export interface ChangeOptions {
+interface ChangeOptions {
   /** For the audit trail; `admin` unless given. */
   readonly actor?: string;
   /** The service's own changes, which commit together with the account's. */

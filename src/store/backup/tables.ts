@@ -1,7 +1,7 @@
 import type { Dialect, Sql } from '../database.js';
 
 /** A transaction on either database. */
-export interface Side {
+interface Side {
   readonly dialect: Dialect;
   readonly sql: Sql;
 }

@@ -5,7 +5,7 @@ import { nextRun } from './cron.js';
 import type { JobType } from './job.js';
 import type { JobRow, ScheduleRow } from './tables.js';
 
-export interface EnqueueOptions {
+interface EnqueueOptions {
   /** By default, now. */
   readonly runAt?: Date;
   /**

@@ -9,7 +9,7 @@ import { enqueueScheduled, registerSchedules } from './schedules.js';
 import { Slots } from './slots.js';
 import type { JobRow } from './tables.js';
 
-export interface WorkerOptions {
+interface WorkerOptions {
   readonly database: Database;
   readonly jobs: Jobs;
   readonly clock: Clock;

@@ -15,7 +15,7 @@ import { smpClient } from '../../services/sml/support.js';
 import { ANNA, outcome, TestTender } from '../../services/xvergabe/support.js';
 import type { Node } from './node.js';
 
-export interface Writer {
+interface Writer {
   /** Called once, on a new database. */
   prepare?(node: Node): Promise<unknown>;
   /** Resolves only if the service acknowledges something with this id. */

@@ -7,7 +7,7 @@ interface Control {
   read(): unknown;
 }
 
-export interface FormOptions {
+interface FormOptions {
   readonly label: string;
   readonly values?: Readonly<Record<string, string>>;
   /** The fields to show first. The others are folded away unless they are required. */

@@ -1,4 +1,4 @@
-export type TokenKind = 'open' | 'close' | 'leaf' | 'aside' | 'text';
+type TokenKind = 'open' | 'close' | 'leaf' | 'aside' | 'text';
 
 export interface Token {
   readonly kind: TokenKind;

@@ -38,7 +38,7 @@ import type { Letter } from './messages.js';
 import { originOf, type Outbound } from './outbound.js';
 import { criteriaOf, type Exchange, ROOTS, subsetsOf, violationOf } from './payloads.js';
 
-export interface GateParts {
+interface GateParts {
   readonly parties: Parties;
   readonly registry: Registry;
   readonly routing: Routing;

@@ -33,7 +33,7 @@ export interface Consumer {
   undeliverable?(tx: Transaction, letter: Letter): Promise<void>;
 }
 
-export interface MailboxOptions extends Pick<AccessPointOptions, 'path' | 'partnerOf' | 'mutualTls'> {
+interface MailboxOptions extends Pick<AccessPointOptions, 'path' | 'partnerOf' | 'mutualTls'> {
   /** It is stored, and starts the names of the mailbox's jobs. */
   readonly name: string;
   readonly party: Pick<LocalParty, 'id' | 'credential'>;

@@ -22,7 +22,7 @@ export interface Criteria {
   readonly narrowing?: Narrowing;
 }
 
-export interface Narrowing {
+interface Narrowing {
   /** A second identifier that the same consignment must have. */
   readonly identifier?: Identifier;
   readonly loading?: DateRange;

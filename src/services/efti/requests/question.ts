@@ -8,7 +8,7 @@ import type { Contact } from '../parties/attributes.js';
 import type { Criteria } from '../registry/criteria.js';
 
 /** Who asks, as a platform is told. */
-export interface Authority {
+interface Authority {
   readonly countryCode: string;
   readonly legalContact: Contact;
   readonly workingContact: Contact;

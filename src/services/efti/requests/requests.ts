@@ -7,7 +7,7 @@ import { callsOf, findIdentical, findRequest, type GateRequest, insertRequest, s
 import type { Plan, Protocol } from './routing.js';
 
 /** How platforms and other gates are reached. Nothing is sent before the transaction commits. */
-export interface Network {
+interface Network {
   readonly ask: Readonly<Record<Protocol, (tx: Transaction, party: string, request: GateRequest) => Promise<void>>>;
   reply(tx: Transaction, origin: Origin, kind: Question['kind'], answer: Answer): Promise<void>;
 }

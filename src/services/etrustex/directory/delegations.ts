@@ -5,7 +5,7 @@ import type { Party } from './parties.js';
 import type { TransactionName } from './profiles.js';
 
 /** A party agreement: what a third party may do in a party's name. */
-export interface Delegation {
+interface Delegation {
   readonly agent: number;
   readonly transactions: readonly TransactionName[];
 }

@@ -23,7 +23,7 @@ export const domainPolicy = z.object({
   viewFormat: z.enum(['html', 'pdf']).describe('What the View service returns'),
 });
 
-export type DomainPolicy = z.output<typeof domainPolicy>;
+type DomainPolicy = z.output<typeof domainPolicy>;
 
 /** A business domain. Its parties know nothing of those in another one. */
 export interface Domain extends DomainPolicy {

@@ -14,7 +14,7 @@ export interface Identifier {
 
 /** Configuration changes, and document deletions. */
 export const EVENT_KINDS = ['CFG', 'DOC'] as const;
-export type EventKind = (typeof EVENT_KINDS)[number];
+type EventKind = (typeof EVENT_KINDS)[number];
 
 export interface PartyDraft {
   readonly domain: string;

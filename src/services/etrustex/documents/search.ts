@@ -41,7 +41,7 @@ export async function inboxOf(from: Queryable, access: Access, since: string): P
   return newestFirst(select);
 }
 
-export interface Query {
+interface Query {
   readonly from: string;
   readonly to: string;
   readonly withRetrieved: boolean;

@@ -13,7 +13,7 @@ import { hardRule, required } from '../errors.js';
 import { readIdentifier, ublIdentified, ublReference } from '../ubl.js';
 
 /** How Retrieve, Status, View and Delete Document name a document. */
-export interface DocumentRequest {
+interface DocumentRequest {
   readonly senderParty?: { readonly endpointID?: IdentifierType };
   readonly receiverParty?: { readonly endpointID?: IdentifierType };
   readonly documentReferenceRequest: { readonly id: { value: string }; readonly documentTypeCode?: { value: string } };

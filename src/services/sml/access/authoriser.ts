@@ -14,7 +14,7 @@ import type { Admission, Subdomain } from '../configuration/tables.js';
 import { SmlError } from '../errors.js';
 import { type AdminCaller, type CertificateNames, identityOf, namesOf, type SmpCaller } from './callers.js';
 
-export interface AccessRules {
+interface AccessRules {
   readonly properties: Properties;
   readonly subdomains: readonly Subdomain[];
   readonly admissions: readonly Admission[];

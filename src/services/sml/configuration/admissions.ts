@@ -13,12 +13,12 @@ import { findTrusted, insertTrusted } from './truststore.js';
 
 export type AdmittedCertificate = Admission & TrustedCertificate;
 
-export interface NewAdmission extends Pick<Admission, 'subdomain' | 'role'> {
+interface NewAdmission extends Pick<Admission, 'subdomain' | 'role'> {
   readonly certificate: X509Certificate;
   readonly alias?: string;
 }
 
-export interface AdmissionChange {
+interface AdmissionChange {
   readonly subdomain?: string;
   readonly admin?: boolean;
   /** A blank one is removed. */

@@ -8,7 +8,7 @@ import { defaultOf, IGNORED_KEYS, isSecret, type PropertyKey, propertySchema } f
 import { propertyTable } from './tables.js';
 
 /** A property as it may be shown. */
-export interface Property {
+interface Property {
   readonly key: string;
   readonly value: string;
   readonly description?: string;

@@ -37,7 +37,7 @@ export interface Admission {
   readonly crl_url: string | null;
 }
 
-export interface StoredProperty {
+interface StoredProperty {
   readonly key: string;
   /** Sealed, for a secret. */
   readonly value: string;

@@ -16,7 +16,7 @@ export interface ListenerOptions {
   readonly timeoutMs: number;
 }
 
-export interface DnsListener {
+interface DnsListener {
   readonly address: AddressInfo;
   close(): Promise<void>;
 }

@@ -10,7 +10,7 @@ import type { DnsChanges } from './outside/changes.js';
 import { DEFAULT_SERVICE, RECORD_TYPES } from './records.js';
 import { Zones } from './zones.js';
 
-export interface SentRecord {
+interface SentRecord {
   readonly name: string;
   readonly zone: string;
   readonly type: string;

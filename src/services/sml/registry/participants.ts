@@ -22,7 +22,7 @@ import type { Identifier, SentIdentifier } from './rules.js';
 import type { Smp } from './smp-repository.js';
 import { checkWildcards } from './wildcards.js';
 
-export interface Page {
+interface Page {
   readonly smp: Smp;
   readonly participants: Identifier[];
   readonly next: string | undefined;

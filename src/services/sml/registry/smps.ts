@@ -10,7 +10,7 @@ import { countParticipants, participantTable } from './participant-repository.js
 import { checkLogicalAddress, checkPhysicalAddress, checkSmpId } from './rules.js';
 import { findSmp, type Smp, smpTable } from './smp-repository.js';
 
-export interface Addresses {
+interface Addresses {
   readonly logicalAddress: string;
   readonly physicalAddress: string;
 }

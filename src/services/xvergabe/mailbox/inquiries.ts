@@ -13,7 +13,7 @@ import type { Change } from '../tender/tenders.js';
 import { findFiles, keepFiles, referenceTo, type Upload } from './files.js';
 import { deliver } from './messages.js';
 
-export interface InquiryRow {
+interface InquiryRow {
   id: string;
   tender_id: string;
   bidder: string;
@@ -34,7 +34,7 @@ interface CircularRow {
   owner_id: string;
 }
 
-export interface Letter {
+interface Letter {
   readonly subject: string;
   readonly text: string;
   /** The question that it answers. */

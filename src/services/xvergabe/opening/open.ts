@@ -12,7 +12,7 @@ import { filesInOsciMessage } from './osci-message.js';
 import type { Report } from './report.js';
 import { Unpacker } from './unpack.js';
 
-export interface Opening {
+interface Opening {
   readonly key?: Binary;
   readonly passphrase?: string;
   readonly submission?: string;

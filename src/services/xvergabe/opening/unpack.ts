@@ -14,7 +14,7 @@ import { type Allowance, unzip, ZipError } from './unzip.js';
 const SIGNED_SUFFIX = /\.(p7[sm]|pkcs7)$/i;
 const MAX_ENTRIES = 5000;
 
-export interface UnpackOptions {
+interface UnpackOptions {
   /** Absent when the tender asked for no encryption. */
   readonly recipient: Omit<Credential, 'chain'> | undefined;
   readonly receivedAt: Date;

@@ -14,7 +14,7 @@ import { assess } from './assess.js';
 import { issueReceipt } from './receipt.js';
 import { accept, type Delivery } from './submit.js';
 
-export interface Transfer {
+interface Transfer {
   id: string;
   tender_id: string;
   bidder: string;
@@ -26,7 +26,7 @@ export interface Transfer {
   receipts: string;
 }
 
-export interface Arrival {
+interface Arrival {
   readonly receivedAt: Date;
   readonly processCard: Upload;
 }

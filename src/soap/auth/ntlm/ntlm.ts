@@ -18,7 +18,7 @@ import {
 import { ntHash } from './nt-hash.js';
 import { continueSpnego, type Negotiation, readSpnego } from './spnego.js';
 
-export interface NtlmOptions<Caller> {
+interface NtlmOptions<Caller> {
   /** They are asked for the name in lower case and without its domain. Accounts need `ntHash` among their secrets. */
   readonly credentials: Credentials<Caller>;
   /** Offers HTTP Basic as well. */

@@ -2,7 +2,7 @@ import { createECDH, createPrivateKey, createPublicKey, type KeyObject, sign } f
 import { uint } from '../wire.js';
 import { type Signer, wireName, withSignature } from './signer.js';
 
-export interface Sig0Key {
+interface Sig0Key {
   readonly algorithm: number;
   readonly hash: string | null;
   readonly privateKey: KeyObject;

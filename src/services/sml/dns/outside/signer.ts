@@ -1,6 +1,6 @@
 import { HEADER_BYTES, uint, withLength } from '../wire.js';
 
-export interface SignedRequest {
+interface SignedRequest {
   readonly message: Buffer;
   /** Takes each response in turn, and throws if it is not authentic. It is `false` for one that awaits a later MAC. */
   verify(response: Buffer): boolean;

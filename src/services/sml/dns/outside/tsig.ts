@@ -5,7 +5,7 @@ import { ADDITIONAL_COUNT, CLASS_AND_TTL, type Signer, wireName, withSignature }
 
 export const TSIG_ALGORITHMS = ['hmac-sha256', 'hmac-sha384', 'hmac-sha512', 'hmac-sha1'] as const;
 
-export interface TsigKey {
+interface TsigKey {
   readonly name: string;
   readonly algorithm: (typeof TSIG_ALGORITHMS)[number];
   readonly secret: Buffer;
