@@ -1,4 +1,13 @@
-export const Tag = { boolean: 1, integer: 2, bitString: 3, octetString: 4, oid: 6, sequence: 0x30, set: 0x31 } as const;
+export const Tag = {
+  boolean: 1,
+  integer: 2,
+  bitString: 3,
+  octetString: 4,
+  oid: 6,
+  generalizedTime: 0x18,
+  sequence: 0x30,
+  set: 0x31,
+} as const;
 
 const CONSTRUCTED = 0x20;
 const INDEFINITE_LENGTH = 0x80;

@@ -1,6 +1,4 @@
 import { createHash, type X509Certificate } from 'node:crypto';
-import { AsnConvert } from '@peculiar/asn1-schema';
-import { Time } from '@peculiar/asn1-x509';
 import { hashOf, verifyAsn1Signature } from '../pki/algorithms.js';
 import { fingerprint, readCertificate, validityOf } from '../pki/certificate.js';
 import { Der, Tag } from '../pki/der.js';
@@ -58,7 +56,7 @@ function verifySignedData(signedData: Der, stamped: Buffer, known: readonly X509
   const included = signedData.field(0)?.children.filter(({ tag }) => tag === Tag.sequence) ?? [];
   const chain = [...included.slice(0, MAX_CERTIFICATES).map(({ raw }) => readCertificate(raw)), ...known];
   const authority = chain.find(signingCertificateTest(attributes));
-  const time = AsnConvert.parse(info.at(4).raw, Time).getTime();
+  const time = timeOf(info.at(4));
   if (authority) {
     const signature = { algorithm: signerInfo.at(4), hash, value: signerInfo.at(5).content };
     // The attributes are signed as a SET, though they are stored under another tag.
@@ -69,6 +67,16 @@ function verifySignedData(signedData: Der, stamped: Buffer, known: readonly X509
     if (time < notBefore || time > notAfter) refuse("lies outside the validity of its authority's certificate");
   }
   return { time, hashes: [imprintHash, hash], authority, chain };
+}
+
+/** RFC 3161 allows one form only. */
+function timeOf({ tag, content }: Der): Date {
+  const parts = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\.\d+)?Z$/.exec(content.toString('latin1'));
+  if (!parts || tag !== Tag.generalizedTime) refuse('has no valid time');
+  const [, year, month, day, hour, minute, second, fraction = ''] = parts;
+  const written = `${year}-${month}-${day}T${hour}:${minute}:${second}`;
+  const time = new Date(`${written}${fraction}Z`);
+  return time.toJSON()?.startsWith(written) ? time : refuse('has no valid time');
 }
 
 /** A token names its authority's certificate by a hash, among the signed attributes. */
