@@ -9,10 +9,14 @@ import {
   expandedName,
   isNamed,
   resolveQName,
+  XML_NAMESPACE,
   XSD_NAMESPACE,
   type QName,
   type XmlElement,
 } from './tree.js';
+
+// Types are read by recursion, which a long chain of them would take past the end of the stack.
+const MAX_DEPTH = 100;
 
 /** A type that is text or one flat sequence, with unqualified attributes. */
 export interface Rule {
@@ -36,6 +40,8 @@ export function plainRules(sources: SchemaSources): Map<string, Rule> {
   for (const schema of readableSchemasOf(sources)) {
     for (const node of partsOf(schema)) {
       const name = { namespace: targetOf(schema), name: attributeOf(node, 'name') ?? '' };
+      // A reference to it would be trimmed here, but not by libxml2.
+      if (/\s/.test(name.name)) return new Map();
       globals.set(`${node.name} ${expandedName(name)}`, node);
     }
   }
@@ -68,6 +74,7 @@ function schemasOf({ entry, documents }: SchemaSources): XmlElement[] {
       if (location === undefined) continue;
       const next = posix.join(posix.dirname(path), location);
       if (node.name === 'redefine' || !/^[\w.@][\w./@-]*$/.test(location) || !Object.hasOwn(documents, next)) return [];
+      if (/^(?:\.\.)?\//.test(next) || hasBase(node) || hasBase(schema)) return [];
       const other = schemas.get(next) ?? parseXml(documents[next] ?? '', NO_LIMITS).root;
       const namespace = node.name === 'import' ? (attributeOf(node, 'namespace') ?? '') : targetOf(schema);
       if (targetOf(other) !== namespace) return [];
@@ -81,6 +88,7 @@ function schemasOf({ entry, documents }: SchemaSources): XmlElement[] {
 
 class RuleReader {
   private readonly types = new Map<XmlElement, Rule | undefined>();
+  private depth = 0;
 
   constructor(private readonly globals: ReadonlyMap<string, XmlElement>) {}
 
@@ -102,10 +110,12 @@ class RuleReader {
   }
 
   private type(node: XmlElement): Rule | undefined {
-    if (!this.types.has(node)) {
+    if (!this.types.has(node) && this.depth < MAX_DEPTH) {
       this.types.set(node, undefined);
+      this.depth++;
       if (node.name === 'simpleType') this.types.set(node, ruleOf(restrictedString(node)));
       if (node.name === 'complexType' && hasOnly(node, 'name')) this.types.set(node, this.complexType(node));
+      this.depth--;
     }
     return this.types.get(node);
   }
@@ -171,8 +181,8 @@ function restrictedString(simpleType: XmlElement): ValueTest | undefined {
   for (const facet of partsOf(restriction)) {
     const value = attributeOf(facet, 'value') ?? '';
     if (facet.name === 'enumeration') values.add(value);
-    else if (facet.name === 'minLength') min = Number(value);
-    else if (facet.name === 'maxLength') max = Number(value);
+    else if (facet.name === 'minLength') min = Math.max(min, Number(value));
+    else if (facet.name === 'maxLength') max = Math.min(max, Number(value));
     else return undefined;
   }
   return stringTest(values, min, max);
@@ -184,6 +194,7 @@ function stringTest(values: ReadonlySet<string>, min: number, max: number): Valu
 }
 
 const partsOf = (node: XmlElement): XmlElement[] => childElements(node).filter(({ name }) => name !== 'annotation');
+const hasBase = (node: XmlElement): boolean => attributeOf(node, 'base', XML_NAMESPACE) !== undefined;
 const targetOf = (schema: XmlElement): string => attributeOf(schema, 'targetNamespace') ?? '';
 
 function hasOnly({ attributes }: XmlElement, ...names: string[]): boolean {

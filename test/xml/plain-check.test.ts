@@ -144,6 +144,25 @@ describe('The quick check of validity', () => {
     expect(judge(xsd(element('root', 't:Base') + base))('<a/>')).to.equal(false);
   });
 
+  it('holds a value to the stricter of a repeated facet', () => {
+    const passes = judge(
+      xsd(element('root', 't:R') + restricted('R', 'xs:string', { minLength: [2, 1], maxLength: [3, 5] })),
+    );
+    expect(['a', 'ab', 'abc', 'abcd'].map((value) => passes(value))).to.deep.equal([false, true, true, false]);
+  });
+
+  it('leaves the far end of a long chain of types to libxml2', () => {
+    const link = (_, index) =>
+      `<xs:complexType name="T${index}">${sequence(element('a', `t:T${(index + 1) % 1500}`, 'minOccurs="0"'))}</xs:complexType>`;
+    const passes = judge(xsd(element('root', 't:T0') + Array.from({ length: 1500 }, link).join('')));
+    expect([3, 150].map((depth) => passes('<a>'.repeat(depth) + '</a>'.repeat(depth)))).to.deep.equal([true, false]);
+  });
+
+  it('does not choose between names that differ in blanks', () => {
+    const types = restricted('T', 'xs:string', {}) + restricted(' T ', 'xs:int', {});
+    expect(judge(xsd(element('root', ' T ', 'xmlns="urn:t"') + types))('x')).to.equal(false);
+  });
+
   it('follows imports and includes, but only where it is sure what libxml2 has read', () => {
     const other = (name: string) => xsd(element(name), 'targetNamespace="urn:o"');
     const files = { 'x/b.xsd': other('b'), 'c.xsd': other('c'), 'd.xsd': xsd(element('root')), 'e.xsd': xsd('', '') };
@@ -155,6 +174,11 @@ describe('The quick check of validity', () => {
     expect(judge(xsd(imported('x/b.xsd') + imported('c.xsd') + referring), files)(content)).to.equal(false);
     expect(judge(xsd(included('d.xsd')), files)('')).to.equal(true);
     expect(judge(xsd(included('d.xsd') + included('e.xsd')), files)('')).to.equal(false);
+    const twins = { 'd.xsd': xsd(element('root')), 's/d.xsd': xsd(element('root', 'xs:int')) };
+    expect(judge(xsd('<xs:include xml:base="s/" schemaLocation="d.xsd"/>'), twins)('x')).to.equal(false);
+    expect(judge(xsd(included('d.xsd'), 'xml:base="s/" targetNamespace="urn:t"'), twins)('x')).to.equal(false);
+    const above = xsd('<xs:import namespace="urn:t" schemaLocation="../d.xsd"/>', '');
+    expect(judge(above, { '../d.xsd': xsd(element('root')) })('')).to.equal(false);
     expect(judge(`<!DOCTYPE schema>${xsd(element('root'))}`)('')).to.equal(false);
   });
 });
