@@ -1,3 +1,4 @@
+import { joined } from './joined.js';
 import type { XmlLimits } from './parse.js';
 import { plainNamespace } from './plain-namespaces.js';
 import {
@@ -128,7 +129,7 @@ export class PlainParser {
 
   private withoutReturns(source: string): string {
     if (!this.hasReturns) return source;
-    if (source.length <= MAX_REWRITTEN_LENGTH) return source.replaceAll('\r', '');
+    if (source.length <= MAX_REWRITTEN_LENGTH) return joined(source.replaceAll('\r', ''));
     if (source.includes('\r')) this.declined = true;
     return source;
   }
@@ -176,7 +177,7 @@ export class PlainParser {
       const first = this.readName();
       const prefix = this.skip(COLON) ? first : '';
       const name = prefix === '' ? first : this.readName();
-      const value = this.readValue();
+      const value = this.readValue(element.start);
       if (value === undefined || attributes.length === MAX_ATTRIBUTES) return false;
       this.nodes++;
       if (first === 'xmlns') {
@@ -202,14 +203,14 @@ export class PlainParser {
     return true;
   }
 
-  private readValue(): string | undefined {
+  private readValue(tagStart: number): string | undefined {
     const quote = this.skip(EQUALS) ? this.text[this.position] : undefined;
     const end = quote === '"' || quote === "'" ? this.text.indexOf(quote, this.position + 1) : -1;
     if (end < 0) return undefined;
     const value = this.text.slice(this.position + 1, end);
     this.position = end + 1;
     if (!NEEDS_CARE_IN_ATTRIBUTE.test(value)) return value;
-    return value.length > MAX_REWRITTEN_LENGTH || /[<\t\n\r]/.test(value) ? undefined : this.resolveReferences(value);
+    return end - tagStart > MAX_REWRITTEN_LENGTH || /[<\t\n\r]/.test(value) ? undefined : this.resolveReferences(value);
   }
 
   private readEndTag(element: Mutable<XmlElement>): boolean {

@@ -1,8 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { SaxesParser, type SaxesTagNS } from 'saxes';
+import type { SaxesTagNS } from 'saxes';
 import { decodeXml } from './decode.js';
 import { excerpt, XmlError } from './errors.js';
 import { PlainParser } from './parse-plain.js';
+import { Saxes } from './saxes.js';
 import {
   NO_DECLARATIONS,
   type Mutable,
@@ -40,7 +41,7 @@ export function parseXml(source: string | Uint8Array, limits: XmlLimits = DEFAUL
   const plain = new PlainParser(text, limits).finish();
   if (plain) return plain;
   const builder = new TreeBuilder(text, limits);
-  builder.feed(0, Infinity);
+  for (let offset = 0; offset < text.length; offset += SLICE_LENGTH) builder.feed(offset);
   return builder.finish();
 }
 
@@ -69,7 +70,7 @@ export async function parseXmlInSlices(
   const builder = new TreeBuilder(text, limits);
   for (let offset = 0; offset < text.length; offset += SLICE_LENGTH) {
     if (offset > 0) await nextTurn();
-    builder.feed(offset, offset + SLICE_LENGTH);
+    builder.feed(offset);
     report(builder.nodes);
   }
   return builder.finish();
@@ -99,21 +100,10 @@ function sourceText(source: string | Uint8Array): string {
 }
 
 type OpenElement = Mutable<XmlElement> & { children: XmlNode[]; parent: OpenElement | undefined };
-type ParserOptions = { xmlns: true; defaultXMLVersion: '1.0'; forceXMLVersion: true };
-
-// `on` adds each handler under a computed key. Past a few of those V8 turns the parser into a dictionary and parsing
-// takes four times as long, unless the properties exist beforehand.
-function createParser(): SaxesParser<ParserOptions> {
-  const parser = new SaxesParser<ParserOptions>({ xmlns: true, defaultXMLVersion: '1.0', forceXMLVersion: true });
-  const slots = parser as unknown as Record<string, undefined>;
-  slots.doctypeHandler = slots.attributeHandler = slots.openTagHandler = slots.closeTagHandler = undefined;
-  slots.textHandler = slots.cdataHandler = slots.commentHandler = slots.piHandler = slots.errorHandler = undefined;
-  return parser;
-}
 
 class TreeBuilder {
   nodes = 0;
-  private readonly parser = createParser();
+  private readonly parser = new Saxes();
   private readonly topLevel: XmlNode[] = [];
   private readonly document: Mutable<XmlDocument>;
   private current: OpenElement | undefined;
@@ -128,20 +118,23 @@ class TreeBuilder {
     // The root is set by its start tag; saxes refuses a document without one.
     this.document = { kind: 'document', text, children: this.topLevel, root: undefined as never, plain: false };
     this.parser.on('doctype', () => this.refuseDoctype());
-    this.parser.on('attribute', () => this.countAttribute());
+    this.parser.on('attribute', (attribute) => {
+      attribute.value = this.parser.whole(attribute.value);
+      this.countAttribute();
+    });
     this.parser.on('opentag', (tag) => this.open(tag));
     this.parser.on('closetag', () => this.close());
-    this.parser.on('text', (data) => this.addText(data));
-    this.parser.on('cdata', (data) => this.addText(data));
-    this.parser.on('comment', (data) => this.add({ kind: 'comment', text: data }));
+    this.parser.on('text', (data) => this.addText(this.parser.whole(data)));
+    this.parser.on('cdata', (data) => this.addText(this.parser.whole(data)));
+    this.parser.on('comment', (data) => this.add({ kind: 'comment', text: this.parser.whole(data) }));
     this.parser.on('processinginstruction', ({ target, body }) =>
-      this.add({ kind: 'instruction', target, text: body }),
+      this.add({ kind: 'instruction', target, text: this.parser.whole(body) }),
     );
     this.parser.on('error', (error) => this.refuseMalformed(error));
   }
 
-  feed(from: number, to: number): void {
-    this.parser.write(this.text.slice(from, to));
+  feed(offset: number): void {
+    this.parser.writeSlice(this.text.slice(offset, offset + SLICE_LENGTH));
   }
 
   finish(): XmlDocument {

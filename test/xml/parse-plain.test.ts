@@ -81,6 +81,12 @@ describe('PlainParser', () => {
     expect(texts.map((xml) => parseXml(xml).plain)).to.deep.equal([false, false, false, true, false, false, true]);
   });
 
+  it('leaves a long tag with references to saxes, however short each value is', () => {
+    const value = '&lt;'.repeat(20_000);
+    const texts = [`<a b="${value}"/>`, `<a b="${value}" c="${value}"/>`];
+    expect(texts.map((xml) => parseXml(xml).plain)).to.deep.equal([true, false]);
+  });
+
   it('reads more namespaces than it remembers', () => {
     const namespaces = Array.from({ length: 2500 }, (_, index) => `urn:x:${index % 1200}`);
     const { root, plain } = parseXml(`<a>${namespaces.map((each) => `<b xmlns="${each}"/>`).join('')}</a>`);

@@ -35,6 +35,14 @@ const CASES: [string, number, RegExp, () => Buffer, Record<string, string>?][] =
     GZIP,
   ],
   ['full of namespaces', 6, /not expected/, () => gzipSync(envelope('<a xmlns="u"/>'.repeat(333_000))), GZIP],
+  ['one value of line breaks', 6, /not expected/, () => gzipSync(envelope(`<a b="${'\n'.repeat(31 * MIB)}"/>`)), GZIP],
+  [
+    'many texts of CRLF',
+    6,
+    /not expected/,
+    () => gzipSync(envelope(`<a>${'\r\n'.repeat(50_000)}</a>`.repeat(320))),
+    GZIP,
+  ],
   ['small but dense', 60, /not expected/, () => envelope('<a/>'.repeat(16_000))],
   [
     'just under the limit on bytes',
