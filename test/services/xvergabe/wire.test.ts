@@ -33,6 +33,12 @@ describe('XVergabe on the wire', () => {
     }
   });
 
+  it('accepts the sample request for a transfer id', async () => {
+    const tender = await platform.tender({ osci: platform.osci() }, ANNA);
+    const values = { TENDER_ID: tender.id, ITT_MESSAGE_ID: await tender.bidder().latestId('invitationToTender') };
+    expect((await post(sample('get-transfer-id.xml', values))).text).to.include('responseCode>OK<');
+  });
+
   it('serves a document as MTOM', async () => {
     const { invitations } = await (await platform.tender({}, ANNA)).get();
     const request = sample('get-messages.xml', { TENDER_ID: invitations[0].documents[0].fileId });
