@@ -11,7 +11,7 @@ describe('every bundled service', () => {
   let sandbox: TestSandbox;
   const verbOf = ({ command }: AdminRoute) => command.split(' ').at(-1);
   const breaking = (rule: (route: AdminRoute, service: string) => boolean) =>
-    sandbox.server.services.flatMap(({ definition, adminRoutes }) =>
+    sandbox.server.services.flatMap(({ definition, adminRoutes = [] }) =>
       adminRoutes.filter((route) => !rule(route, definition.name)).map(({ command }) => command),
     );
 
