@@ -145,6 +145,11 @@ describe('backup and restore', () => {
     expect(await failure(restore(folder, target))).to.include('not a finished backup');
   });
 
+  it('names the setting when it has no key', async () => {
+    const keyless = { ...source, key: undefined, keyFile: `${source.keyFile}.absent` };
+    expect(await failure(backUp(keyless, folder, new Date()))).to.include('secretKey is not set');
+  });
+
   it('fails, and leaves nothing, where there is no database or a file is lost', async () => {
     expect(await failure(backUp(await installation(), folder, new Date()))).to.include('There is no database');
     rmSync(blobPath(source.blobs, blob.id));

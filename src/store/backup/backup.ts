@@ -5,6 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
 import { blobPath, holdBlobFiles } from '../blob-files.js';
 import { type Database, isPostgresUrl } from '../database.js';
+import { errorCode } from '../error-code.js';
 import { syncPath, writePrivateFile } from '../files.js';
 import { appliedMigrations, type Migrations } from '../migrations.js';
 import { copyInto, hasTables, snapshot, withDatabase } from './databases.js';
@@ -39,7 +40,7 @@ const [MANIFEST, DATABASE, KEY, BLOBS, CERTS] = ['backup.json', 'soapstone.db', 
 export async function backUp(from: Installation, folder: string, now: Date): Promise<Manifest> {
   if ((await namesIn(folder)).length > 0) throw new Error(`${folder} is not empty`);
   if (!(await holdsData(from.database))) throw new Error('There is no database. Check --data and --config');
-  const key = from.key ?? (await readFile(from.keyFile, 'utf8')).trim();
+  const key = from.key ?? (await readKey(from.keyFile));
   await mkdir(folder, { recursive: true, mode: 0o700 });
   // Of two backups that race for one folder, this stops the second before it could clear away the first.
   await mkdir(join(folder, BLOBS), { mode: 0o700 });
@@ -65,6 +66,15 @@ export async function backUp(from: Installation, folder: string, now: Date): Pro
   } catch (error) {
     await empty(folder);
     throw error;
+  }
+}
+
+async function readKey(file: string): Promise<string> {
+  try {
+    return (await readFile(file, 'utf8')).trim();
+  } catch (cause) {
+    if (errorCode(cause) !== 'ENOENT') throw cause;
+    throw new Error(`secretKey is not set, and there is no ${file}. Give the key that the server runs with`, { cause });
   }
 }
 
