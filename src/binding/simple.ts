@@ -1,3 +1,4 @@
+import { inSlices } from '../xml/long-text.js';
 import type { AtomicDescriptor, WhiteSpace } from './descriptors.js';
 import { expected, within } from './mismatch.js';
 import { BASE64_BINARY, BUILT_INS, type Scalar } from './scalars.js';
@@ -8,8 +9,10 @@ const MAX_PADDING = 20;
 
 export function normalize(text: string, whiteSpace: WhiteSpace): string {
   if (whiteSpace === 'preserve' || !NOT_COLLAPSED.test(text)) return text;
-  if (whiteSpace === 'replace') return text.replace(/[\t\n\r]/g, ' ');
-  return text.replace(/[ \t\n\r]+/g, ' ').replace(/^ | $/g, '');
+  if (whiteSpace === 'replace') return inSlices(text, (slice) => slice.replace(/[\t\n\r]/g, ' '));
+  const collapsed = inSlices(text, (slice) => slice.replace(/[ \t\n\r]+/g, ' '));
+  // Where a run spans two slices, two blanks are left.
+  return collapsed.replace(/ {2,}/g, ' ').replace(/^ | $/g, '');
 }
 
 export function atomicScalar({ restricts, whiteSpace, values, pattern }: AtomicDescriptor): Scalar {

@@ -1,3 +1,4 @@
+import { lineBreaksOf } from '../xml/long-text.js';
 import {
   attributeOf,
   childElements,
@@ -79,5 +80,5 @@ function prose(node: XmlNode): string {
 
 /** An edit that replaces or removes an element. It leaves the line breaks, so that line numbers stay true. */
 export function replaceElement({ document, start, end }: XmlElement, markup: string = ''): SourceEdit {
-  return { start, end, markup: markup + document.text.slice(start, end).replace(/[^\n]+/g, '') };
+  return { start, end, markup: markup + lineBreaksOf(document.text.slice(start, end)) };
 }

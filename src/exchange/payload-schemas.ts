@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { AdminError, adminRoute, type AdminRoute, fileField } from '../api/route.js';
 import { ContractError } from '../contract/errors.js';
 import { isSignature } from '../security/signature/syntax.js';
+import { lineBreaksOf } from '../xml/long-text.js';
 import { describeViolation, Schema, type SchemaSources } from '../xml/schema.js';
 import { childElements, type XmlElement } from '../xml/tree.js';
 import type { ExchangeContext } from './context.js';
@@ -74,7 +75,7 @@ export class PayloadSchemas<Rules extends object> {
       .map(({ start, end }) => ({
         start,
         end,
-        markup: payload.document.text.slice(start, end).replace(/[^\r\n]+/g, ''),
+        markup: lineBreaksOf(payload.document.text.slice(start, end)),
       }));
     const violation = asSent && unsigned.length > 0 ? schema.check(payload, unsigned) : asSent;
     return violation && describeViolation(violation);

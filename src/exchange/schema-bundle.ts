@@ -2,6 +2,7 @@ import { parseContractXml } from '../contract/files.js';
 import { ContractLoader } from '../contract/load.js';
 import { fail, token, xsdChildren } from '../contract/nodes.js';
 import { verifySchema } from '../contract/verify.js';
+import { lineBreaksOf } from '../xml/long-text.js';
 import type { SchemaSources } from '../xml/schema.js';
 import { isNamed, prefixedName, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
 import { editSource, xml } from '../xml/write.js';
@@ -43,7 +44,7 @@ export function bundleSchema(files: readonly Uint8Array[]): SchemaBundle {
   const fetched = new Map(
     schemas.map(({ url, root, namespace }) => {
       const edits = xsdChildren(root, 'import', 'include').map((node) => {
-        const breaks = root.document.text.slice(node.start, node.end).replace(/[^\n]/g, '');
+        const breaks = lineBreaksOf(root.document.text.slice(node.start, node.end));
         return { start: node.start, end: node.end, markup: relinked(node, namespace) + breaks };
       });
       return [url, Buffer.from(editSource(root.document.text, edits))];

@@ -1,5 +1,6 @@
 import type { OperationDescriptor, Operations } from '../binding/service.js';
 import { excerpt } from '../xml/errors.js';
+import { inSlices } from '../xml/long-text.js';
 import { childNamed, expandedName, textOf, type XmlElement } from '../xml/tree.js';
 import { RequestError } from './errors.js';
 import type { SoapRequest } from './message.js';
@@ -50,7 +51,7 @@ function byAction(candidates: readonly Target[], { action, envelope }: SoapReque
   );
 }
 
-const withoutBlanks = (action: string): string => action.replace(/\s|%20/g, '');
+const withoutBlanks = (action: string): string => inSlices(action, (slice) => slice.replace(/\s|%20/g, ''));
 
 function unknownElement(element: XmlElement | undefined, known: readonly string[]): RequestError {
   const found = element ? `'${excerpt(expandedName(element), 200)}' at line ${element.line}` : 'an empty Body';

@@ -1,5 +1,6 @@
 import type { MessageDescriptor, ServiceDescriptor } from '../binding/service.js';
 import { excerpt } from '../xml/errors.js';
+import { lineBreaksOf } from '../xml/long-text.js';
 import { NO_LIMITS, parseXml } from '../xml/parse.js';
 import { describeViolation, Schema, type SchemaSources } from '../xml/schema.js';
 import { expandedName, isNamed, prefixedName, type XmlElement } from '../xml/tree.js';
@@ -74,5 +75,5 @@ function withoutEnvelopeAttributes(element: XmlElement, { version }: Envelope): 
 
 /** Replaces source text and keeps its line breaks, so that later errors still name the sender's lines. */
 function sameLines({ document, start }: XmlElement, end: number, markup: (breaks: string) => string): SourceEdit {
-  return { start, end, markup: markup(document.text.slice(start, end).replace(/[^\r\n]+/g, '')) };
+  return { start, end, markup: markup(lineBreaksOf(document.text.slice(start, end))) };
 }

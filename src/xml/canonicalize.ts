@@ -1,4 +1,5 @@
 import { withInheritedAttributes } from './inherited-attributes.js';
+import { inSlices } from './long-text.js';
 import { type NodeSet, topElement } from './node-set.js';
 import {
   namespacesInScope,
@@ -44,7 +45,7 @@ const ESCAPES: Readonly<Record<string, string>> = {
 };
 const escapeCharacter = (character: string): string => ESCAPES[character] ?? character;
 const escape = (text: string, special: RegExp): string =>
-  text.search(special) < 0 ? text : text.replace(special, escapeCharacter);
+  text.search(special) < 0 ? text : inSlices(text, (slice) => slice.replace(special, escapeCharacter));
 
 type Binding = readonly [prefix: string, namespace: string];
 const NO_BINDINGS: readonly Binding[] = [];

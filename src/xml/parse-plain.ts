@@ -1,4 +1,4 @@
-import { joined } from './joined.js';
+import { joined } from './long-text.js';
 import type { XmlLimits } from './parse.js';
 import { plainNamespace } from './plain-namespaces.js';
 import {

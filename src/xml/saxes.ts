@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { joined } from './joined.js';
+import { joined } from './long-text.js';
 
 type Options = { xmlns: true; defaultXMLVersion: '1.0'; forceXMLVersion: true };
 /** Where saxes collects what it has not reported yet. These are private, which is why its version is pinned. */

@@ -1,5 +1,6 @@
 import { excerpt } from './errors.js';
 import { compile, firstViolation, type CompiledSchema } from './libxml2.js';
+import { lineBreaksOf } from './long-text.js';
 import { certainlyValid } from './plain-check.js';
 import { plainRules, type Rule } from './plain-rules.js';
 import { expandedName, type XmlElement } from './tree.js';
@@ -41,7 +42,7 @@ export class Schema {
     if (!violation) return undefined;
     // Both parsers give an element the line on which its start tag ends.
     const startTag = element.document.text.slice(element.start, element.contentStart);
-    const firstLine = element.line - (startTag.match(/\r\n?|\n/g)?.length ?? 0);
+    const firstLine = element.line - lineBreaksOf(startTag).length;
     return { message: shorten(violation.message.trim()), line: firstLine + violation.line - 1 };
   }
 }

@@ -1,3 +1,4 @@
+import { inSlices } from './long-text.js';
 import { namespacesInScope, prefixedName, type XmlElement } from './tree.js';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
@@ -31,12 +32,14 @@ const escapeCharacter = (character: string): string => ESCAPES[character] ?? '\u
 
 /** Escapes character data. A character that XML 1.0 cannot carry becomes U+FFFD. */
 export function escapeText(text: string): string {
-  return MAYBE_SPECIAL.test(text) ? text.replace(SPECIAL_IN_TEXT, escapeCharacter) : text;
+  return MAYBE_SPECIAL.test(text) ? inSlices(text, (slice) => slice.replace(SPECIAL_IN_TEXT, escapeCharacter)) : text;
 }
 
 /** Escapes a value for a double-quoted attribute. */
 export function escapeAttribute(value: string): string {
-  return MAYBE_SPECIAL.test(value) ? value.replace(SPECIAL_IN_ATTRIBUTE, escapeCharacter) : value;
+  return MAYBE_SPECIAL.test(value)
+    ? inSlices(value, (slice) => slice.replace(SPECIAL_IN_ATTRIBUTE, escapeCharacter))
+    : value;
 }
 
 export function namespaceDeclaration(prefix: string, namespace: string): string {

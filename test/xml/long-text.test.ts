@@ -1,6 +1,9 @@
 import { expect } from 'chai';
 import { SaxesParser } from 'saxes';
+import { normalize } from '../../src/binding/simple.js';
+import { lineBreaksOf, withoutBlanks } from '../../src/xml/long-text.js';
 import { parseXml } from '../../src/xml/parse.js';
+import { escapeAttribute, escapeText } from '../../src/xml/write.js';
 
 const SLICE = 128 * 1024;
 const FORMS = {
@@ -49,5 +52,26 @@ describe('A text that spans several slices', () => {
     expect(() => parseXml(`${beforeBoundary('<?xml version="')}1.0"?><a/>`)).to.throw('declaration is too long');
     expect(() => parseXml(`<a>&${'\n'.repeat(SLICE)};</a>`)).to.throw('reference does not end');
     expect(() => parseXml(`${beforeBoundary('<a xmlns="')}urn:a"/>`)).to.throw('2000 characters in a namespace');
+  });
+});
+
+describe('Rewriting a long text', () => {
+  const CASES: [string, (text: string) => string, string, string][] = [
+    ['escapes text, and keeps a surrogate pair', escapeText, '<😀&', '&lt;😀&amp;'],
+    ['escapes an attribute', escapeAttribute, '"😀\n', '&quot;😀&#xA;'],
+    ['removes blanks', withoutBlanks, 'a \r\nb', 'ab'],
+    ['replaces white space', (text) => normalize(text, 'replace'), 'a\t\r\nb', 'a   b'],
+    ['collapses white space', (text) => normalize(text, 'collapse'), 'a \t\n b', 'a b'],
+  ];
+  const paddings = Array.from({ length: 7 }, (_, shift) => 'x'.repeat(SLICE - shift));
+
+  for (const [name, rewrite, piece, result] of CASES) {
+    it(`${name}, wherever a slice ends`, () => {
+      for (const padding of paddings) expect(rewrite(padding + piece).replace(padding, '…')).to.equal(`…${result}`);
+    });
+  }
+
+  it('counts CRLF as one line break, wherever a slice ends', () => {
+    for (const padding of paddings) expect(lineBreaksOf(`${padding}\r\na\rb\n`)).to.equal('\n\n\n');
   });
 });

@@ -1,4 +1,5 @@
 import { excerpt } from '../../xml/errors.js';
+import { inSlices } from '../../xml/long-text.js';
 import {
   attributeOf,
   childrenNamed,
@@ -54,7 +55,7 @@ export function algorithmOf(element: XmlElement): string {
 
 /** Node's decoder skips what it does not know, which would let text ride along unsigned. */
 export function decodeBase64(text: string, what: string): Buffer {
-  const compact = text.replace(/[ \t\r\n]+/g, '');
+  const compact = inSlices(text, (slice) => slice.replace(/[ \t\r\n]+/g, ''));
   const padding = compact.indexOf('=');
   if (/[^A-Za-z0-9+/=]/.test(compact) || (padding >= 0 && !/^={1,2}$/.test(compact.slice(padding)))) {
     throw new SignatureError('malformed', `${what} is not base64.`);

@@ -9,6 +9,7 @@ import { singleHeader } from '../../soap/headers.js';
 import type { MessageAuthenticator, SoapRequest } from '../../soap/message.js';
 import { onlyChild } from '../../soap/wss/header.js';
 import { parseTime } from '../../soap/wss/timestamp.js';
+import { withoutBlanks } from '../../xml/long-text.js';
 import { textOf } from '../../xml/tree.js';
 import { TokenError } from './faults.js';
 
@@ -65,7 +66,7 @@ function readToken(envelope: Envelope): { username: string; password: Buffer; no
   const token = onlyChild(singleHeader(envelope, SECURITY), SECEXT, 'UsernameToken');
   const text = (name: string, missing: TokenError['code']): string => {
     const element = onlyChild(token, SECEXT, name);
-    const value = element && textOf(element).replace(/\s/g, '');
+    const value = element && withoutBlanks(textOf(element));
     if (!value) throw new TokenError(missing);
     return value;
   };

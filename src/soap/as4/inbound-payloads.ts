@@ -8,6 +8,7 @@ import { unwrapKey } from '../../security/encryption/encrypted-key.js';
 import { elementsAt } from '../../security/signature/syntax.js';
 import { canonicalize } from '../../xml/canonicalize.js';
 import { excerpt } from '../../xml/errors.js';
+import { inSlices } from '../../xml/long-text.js';
 import { parseXmlInSlices } from '../../xml/parse.js';
 import { attributeOf, type XmlElement } from '../../xml/tree.js';
 import type { InboundAttachments } from '../attachments/inbound.js';
@@ -89,7 +90,10 @@ export class InboundPayloads {
       return Buffer.from(canonicalize(await parseXmlInSlices(content, this.limits), { version: 'exclusive' }));
     }
     if (!type.startsWith('text/')) return content;
-    return Buffer.from(content.toString('latin1').replace(/\r\n?|\n/g, '\r\n'), 'latin1');
+    return Buffer.from(
+      inSlices(content.toString('latin1'), (slice) => slice.replace(/\r\n?|\n/g, '\r\n')),
+      'latin1',
+    );
   }
 }
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { DSIG_NAMESPACE, elementsAt } from '../../security/signature/syntax.js';
 import { canonicalize } from '../../xml/canonicalize.js';
 import { excerpt } from '../../xml/errors.js';
+import { withoutBlanks } from '../../xml/long-text.js';
 import { attributeOf, textOf, type XmlElement } from '../../xml/tree.js';
 import { Markup, xml } from '../../xml/write.js';
 import { EbmsError, RefusedByPartner } from './errors.js';
@@ -64,7 +65,7 @@ export function checkReceipt(messaging: XmlElement, messageId: string, signed: D
   for (const [uri, digest] of signed) {
     const reference = references.find((one) => attributeOf(one, 'URI') === uri);
     const [value] = elementsAt(reference, DSIG_NAMESPACE, 'DigestValue');
-    if (!value || textOf(value).replace(/\s/g, '') !== digest) {
+    if (!value || withoutBlanks(textOf(value)) !== digest) {
       throw new EbmsError('InvalidReceipt', `The receipt does not repeat the digest of '${uri}'.`);
     }
   }

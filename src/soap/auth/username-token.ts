@@ -1,4 +1,5 @@
 import { excerpt } from '../../xml/errors.js';
+import { withoutBlanks } from '../../xml/long-text.js';
 import { attributeOf, textOf, type XmlElement } from '../../xml/tree.js';
 import type { MessageAuthenticator, SoapRequest } from '../message.js';
 import {
@@ -106,7 +107,7 @@ function readToken(token: XmlElement | undefined, accepted: readonly PasswordTyp
 
 function readNonce(element: XmlElement): Buffer {
   const encoding = attributeOf(element, 'EncodingType')?.trim() ?? BASE64_ENCODING;
-  const text = textOf(element).replace(/\s/g, '');
+  const text = withoutBlanks(textOf(element));
   if (encoding !== BASE64_ENCODING || text.length > MAX_NONCE_LENGTH || !/^[A-Za-z0-9+/]{2,}={0,2}$/.test(text)) {
     throw malformed(`The Nonce must be base64, of at most ${MAX_NONCE_LENGTH} characters.`);
   }

@@ -6,6 +6,7 @@ import { decryptPkcs1 } from '../../../security/encryption/rsa-pkcs1.js';
 import { AccountError } from '../../../store/accounts/account.js';
 import type { Transaction } from '../../../store/database.js';
 import { quoted } from '../../../xml/errors.js';
+import { withoutBlanks } from '../../../xml/long-text.js';
 import type { Access } from '../access/authorize.js';
 import { DirectoryChanges, partyCertificate } from '../directory/changes.js';
 import { checkLength, formatIdentifier, identifier, PARTY_DEFAULTS, type PartyDraft } from '../directory/parties.js';
@@ -58,7 +59,7 @@ async function draftOf(party: AdminPartyType, domain: string): Promise<PartyDraf
 }
 
 function readPassword({ value, encrypted }: PasswordType, key: KeyObject): string {
-  const base64 = required(value, 'The Password').replace(/\s/g, '');
+  const base64 = withoutBlanks(required(value, 'The Password'));
   // Under a key of 2048 bits an encrypted password is longer than the limit, which therefore holds for its clear text.
   if (!encrypted) checkLength(base64, 'The Password');
   if (base64.length % 4 !== 0 || !/^[A-Za-z\d+/]+={0,2}$/.test(base64))
