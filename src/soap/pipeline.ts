@@ -51,6 +51,7 @@ export class Pipeline {
       const verdict = await this.authenticateTransport(http);
       const { document, attachments, action } = await this.receive(http, verdict);
       http.onFinished(() => attachments.dispose());
+      http.content.dropBytes();
       const sent = versionOf(document);
       if (!sent || !this.service.versions.includes(sent)) {
         return protocolRefusal(http, versionMismatchResponse(sent, this.service.versions));

@@ -68,6 +68,11 @@ export class Content {
     if (this.nodes > UNCOUNTED_NODES) this.count(count * BYTES_PER_NODE);
   }
 
+  /** Notes that the bytes have been parsed, so that they can be collected before libxml2 makes its copies. */
+  dropBytes(): void {
+    if (this.held > UNCOUNTED_BYTES) this.environment.memory.discardNow(this.held);
+  }
+
   release(): void {
     this.environment.memory.giveBack(this.counted);
     this.counted = 0;

@@ -26,10 +26,7 @@ export class MemoryBudget {
         headers: { 'retry-after': '1' },
       });
     }
-    if (this.garbage > this.limit / 4 && this.large + this.garbage > this.limit) {
-      this.garbage = 0;
-      this.collectGarbage?.();
-    }
+    this.collectIfDue();
   }
 
   /** Notes a copy that was never taken, and is no longer needed. */
@@ -37,9 +34,21 @@ export class MemoryBudget {
     this.garbage += bytes;
   }
 
+  /** The same, ahead of a step that needs much memory and takes none from here. */
+  discardNow(bytes: number): void {
+    this.discard(bytes);
+    this.collectIfDue();
+  }
+
   giveBack(held: number): void {
     this.add(held, -1);
     this.discard(held);
+  }
+
+  private collectIfDue(): void {
+    if (this.garbage <= this.limit / 4 || this.large + this.garbage <= this.limit) return;
+    this.garbage = 0;
+    this.collectGarbage?.();
   }
 
   private hasRoomFor(held: number): boolean {

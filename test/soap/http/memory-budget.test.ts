@@ -27,4 +27,12 @@ describe('the memory budget', () => {
     });
     expect(counts).to.eql([0, 0, 1, 1]);
   });
+
+  it('collects a copy at once where it would take it past the limit', () => {
+    let collections = 0;
+    const budget = new MemoryBudget(10 * MIB, () => collections++);
+    budget.take(6 * MIB, 0);
+    const counts = [3, 3].map((mebibytes) => (budget.discardNow(mebibytes * MIB), collections));
+    expect(counts).to.eql([0, 1]);
+  });
 });
