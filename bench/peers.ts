@@ -99,7 +99,7 @@ for (const { child, stop } of servers) {
 
 const [first, ...others] = servers;
 const head = ['Server', ...CALLS.map(({ name }) => name)];
-console.log(`Requests per second over ${CONNECTIONS} connections.\n`);
+console.log(`Requests per second. Connections: ${CONNECTIONS}.\n`);
 printTable(
   head,
   servers.map(({ name, calls }) => [name, ...calls.map(({ rates }) => median(rates))]),

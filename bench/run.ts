@@ -1,5 +1,6 @@
 // Usage: npm run bench [-- PART...]. docs/performance.md describes the parts. Linux only.
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
 
@@ -30,12 +31,26 @@ if (unknown) {
   process.exit(2);
 }
 
+/** The time that the processors have worked, and the time that a virtual machine's host has kept them waiting. */
+function ticks() {
+  const [user, nice, system, , , irq, softIrq, stolen] = readFileSync('/proc/stat', 'utf8')
+    .split(/\s+/)
+    .slice(1)
+    .map(Number);
+  return { worked: user + nice + system + irq + softIrq, stolen };
+}
+
 const gigabytes = Math.round(totalmem() / 2 ** 30);
 console.log(`${cpus().length} cores of ${cpus()[0].model}, ${gigabytes} GiB, Node ${process.versions.node}`);
 for (const name of names) {
   console.log(`\n## ${name}\n`);
   const [command, ...args] = PARTS.get(name);
-  if (spawnSync(command, args, { stdio: 'inherit' }).status === 0) continue;
+  const before = ticks();
+  const { status } = spawnSync(command, args, { stdio: 'inherit' });
+  const after = ticks();
+  const share = (after.stolen - before.stolen) / (after.worked - before.worked);
+  if (share > 0.05) console.log(`A busy host added ${Math.round(100 * share)}% to the processor time of this part.`);
+  if (status === 0) continue;
   console.error(`The part '${name}' failed.`);
   process.exitCode = 1;
 }
