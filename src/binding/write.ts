@@ -1,3 +1,4 @@
+import { joined } from '../xml/long-text.js';
 import { expandedName, isNamed } from '../xml/tree.js';
 import { escapeAttribute, escapeText } from '../xml/write.js';
 import { Binary, OCTET_STREAM } from './binary.js';
@@ -34,7 +35,8 @@ export class Writers {
   }
 
   private value({ element, type }: ElementDescriptor): WriteValue {
-    const [start, end] = [flat('<', element), flat('</', element, '>')];
+    // Or V8 would walk their pieces again for each element of each reply.
+    const [start, end] = [joined(`<${element}`), joined(`</${element}>`)];
     if (type === ANY_TYPE) {
       const name = this.types.qName(element);
       return (value) => writeAnyType(value, name);
@@ -100,7 +102,7 @@ export class Writers {
   private attributes({ attributes = [], anyAttribute }: ComplexDescriptor): WriteProperties {
     const writers = attributes.map((field) => {
       const { format } = this.types.scalar(field.type);
-      const start = flat(' ', field.attribute, '="');
+      const start = joined(` ${field.attribute}="`);
       const write: WriteValue = (value, output) => `${start}${escapeAttribute(format(value, output))}"`;
       return property(field.property, write, !field.required);
     });
@@ -110,11 +112,6 @@ export class Writers {
     }
     return concatenate(writers);
   }
-}
-
-// V8 keeps a concatenation in pieces, and would walk them again for each element of each reply.
-function flat(...pieces: string[]): string {
-  return pieces.join('');
 }
 
 // The attributes are written first, because their values may need declarations.
