@@ -1,4 +1,3 @@
-import { lineBreaksOf } from '../xml/long-text.js';
 import {
   attributeOf,
   childElements,
@@ -10,7 +9,6 @@ import {
   type XmlElement,
   type XmlNode,
 } from '../xml/tree.js';
-import type { SourceEdit } from '../xml/write.js';
 import { ContractError, type Source } from './errors.js';
 
 const fileNames = new WeakMap<XmlDocument, string>();
@@ -76,9 +74,4 @@ function prose(node: XmlNode): string {
   // UBL and its relatives document with a record, of which only the definition is meant for readers.
   const definition = childElements(node).find(({ name }) => name === 'Definition');
   return (definition ?? node).children.map(prose).join('');
-}
-
-/** An edit that replaces or removes an element. It leaves the line breaks, so that line numbers stay true. */
-export function replaceElement({ document, start, end }: XmlElement, markup: string = ''): SourceEdit {
-  return { start, end, markup: markup + lineBreaksOf(document.text.slice(start, end)) };
 }

@@ -1,10 +1,10 @@
 // Published schemas break rules that Java and .NET tools do not enforce. libxml2 does, so its copy is repaired.
 import { allowsNamespace } from '../binding/descriptors.js';
 import { childElements, findElements, isNamed, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
-import { setAttribute, type SourceEdit } from '../xml/write.js';
+import { replaceElement, setAttribute, type SourceEdit } from '../xml/write.js';
 import type { SchemaDocument } from './document-set.js';
 import { describeAt } from './errors.js';
-import { replaceElement, sourceOf, token, xsdChildren } from './nodes.js';
+import { sourceOf, token, xsdChildren } from './nodes.js';
 import { isSchemaReference, localName, referenceOf, type Declaration } from './symbols.js';
 import { readWildcard } from './wildcards.js';
 

@@ -3,13 +3,14 @@ import {
   addAttributes,
   editSource,
   escapeAttribute,
+  replaceElement,
   setAttribute,
   standaloneXml,
   type SourceEdit,
 } from '../xml/write.js';
 import type { DocumentSet, SchemaDocument } from './document-set.js';
 import type { ContractSchema } from './model.js';
-import { replaceElement, required, sourceOf, token, xsdChildren } from './nodes.js';
+import { required, sourceOf, token, xsdChildren } from './nodes.js';
 import { repairs } from './repairs.js';
 import { schemaText } from './supplied.js';
 import type { Declaration } from './symbols.js';

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { AdminError, adminRoute, type AdminRoute, fileField } from '../api/route.js';
 import { ContractError } from '../contract/errors.js';
 import { isSignature } from '../security/signature/syntax.js';
-import { lineBreaksOf } from '../xml/long-text.js';
 import { describeViolation, Schema, type SchemaSources } from '../xml/schema.js';
 import { childElements, type XmlElement } from '../xml/tree.js';
+import { replaceElement } from '../xml/write.js';
 import type { ExchangeContext } from './context.js';
 import { digestOf } from './documents.js';
 import { nameField } from './posting.js';
@@ -72,11 +72,7 @@ export class PayloadSchemas<Rules extends object> {
     const asSent = schema.check(payload);
     const unsigned = childElements(payload)
       .filter(isSignature)
-      .map(({ start, end }) => ({
-        start,
-        end,
-        markup: lineBreaksOf(payload.document.text.slice(start, end)),
-      }));
+      .map((signature) => replaceElement(signature));
     const violation = asSent && unsigned.length > 0 ? schema.check(payload, unsigned) : asSent;
     return violation && describeViolation(violation);
   }

@@ -2,10 +2,9 @@ import { parseContractXml } from '../contract/files.js';
 import { ContractLoader } from '../contract/load.js';
 import { fail, token, xsdChildren } from '../contract/nodes.js';
 import { verifySchema } from '../contract/verify.js';
-import { lineBreaksOf } from '../xml/long-text.js';
 import type { SchemaSources } from '../xml/schema.js';
 import { isNamed, prefixedName, XSD_NAMESPACE, type XmlElement } from '../xml/tree.js';
-import { editSource, xml } from '../xml/write.js';
+import { editSource, replaceElement, xml } from '../xml/write.js';
 
 /** A payload's XSD with all that it needs. */
 export interface SchemaBundle {
@@ -43,10 +42,9 @@ export function bundleSchema(files: readonly Uint8Array[]): SchemaBundle {
   };
   const fetched = new Map(
     schemas.map(({ url, root, namespace }) => {
-      const edits = xsdChildren(root, 'import', 'include').map((node) => {
-        const breaks = lineBreaksOf(root.document.text.slice(node.start, node.end));
-        return { start: node.start, end: node.end, markup: relinked(node, namespace) + breaks };
-      });
+      const edits = xsdChildren(root, 'import', 'include').map((node) =>
+        replaceElement(node, relinked(node, namespace)),
+      );
       return [url, Buffer.from(editSource(root.document.text, edits))];
     }),
   );

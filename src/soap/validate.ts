@@ -4,7 +4,7 @@ import { lineBreaksOf } from '../xml/long-text.js';
 import { NO_LIMITS, parseXml } from '../xml/parse.js';
 import { describeViolation, Schema, type SchemaSources } from '../xml/schema.js';
 import { expandedName, isNamed, prefixedName, type XmlElement } from '../xml/tree.js';
-import { escapeAttribute, namespaceDeclaration, type SourceEdit } from '../xml/write.js';
+import { escapeAttribute, namespaceDeclaration, replaceElement, type SourceEdit } from '../xml/write.js';
 import { findIncludes } from './attachments/xop.js';
 import { ENVELOPE_NAMESPACE, readEnvelope, type Envelope } from './envelope.js';
 import { RequestError } from './errors.js';
@@ -56,7 +56,7 @@ function checkParts({ payload, body }: Envelope, { body: { elements } }: Message
 
 // The schema describes base64 text where MTOM has an include. One byte stands in for the part, which may be huge.
 function standInForIncludes(element: XmlElement): SourceEdit[] {
-  return findIncludes(element).map((include) => sameLines(include, include.end, (breaks) => `AA==${breaks}`));
+  return findIncludes(element).map((include) => replaceElement(include, 'AA=='));
 }
 
 // mustUnderstand, actor, encodingStyle and wsu:Id belong to the envelope's processing, and few schemas declare them.
@@ -69,11 +69,8 @@ function withoutEnvelopeAttributes(element: XmlElement, { version }: Envelope): 
     [...element.declarations].map(([prefix, namespace]) => namespaceDeclaration(prefix, namespace)).join('') +
     kept.map((attribute) => ` ${prefixedName(attribute)}="${escapeAttribute(attribute.value)}"`).join('');
   const close = element.contentStart === element.end ? '/>' : '>';
-  const edit = sameLines(element, element.contentStart, (breaks) => markup + breaks + close);
-  return [{ ...edit, start: element.start + 1 + prefixedName(element).length }];
-}
-
-/** Replaces source text and keeps its line breaks, so that later errors still name the sender's lines. */
-function sameLines({ document, start }: XmlElement, end: number, markup: (breaks: string) => string): SourceEdit {
-  return { start, end, markup: markup(lineBreaksOf(document.text.slice(start, end))) };
+  const { document, start, contentStart } = element;
+  // The line breaks stay, so that later errors still name the sender's lines.
+  const breaks = lineBreaksOf(document.text.slice(start, contentStart));
+  return [{ start: start + 1 + prefixedName(element).length, end: contentStart, markup: markup + breaks + close }];
 }

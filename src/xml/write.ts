@@ -1,4 +1,4 @@
-import { inSlices } from './long-text.js';
+import { inSlices, lineBreaksOf } from './long-text.js';
 import { namespacesInScope, prefixedName, type XmlElement } from './tree.js';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>';
@@ -116,6 +116,12 @@ export function setAttribute(node: XmlElement, name: string, value: string | und
     if (match[1] === name) return { start, end: start + match[0].length, markup };
   }
   return addAttributes(node, markup && ` ${markup}`);
+}
+
+/** An edit that replaces or removes an element. It leaves the line breaks, so that line numbers stay true. */
+export function replaceElement(element: XmlElement, markup: string = ''): SourceEdit {
+  const { document, start, end } = element;
+  return { start, end, markup: markup + lineBreaksOf(document.text.slice(start, end)) };
 }
 
 /** An edit that adds markup as an element's last child. */
