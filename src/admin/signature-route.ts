@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { AdminError, adminRoute, type AdminRoute, fileField } from '../api/route.js';
 import { CertificateFormatError, readCertificates } from '../security/pki/certificate.js';
 import { TrustStore } from '../security/pki/trust.js';
+import { WEAK_ALGORITHMS } from '../security/signature/algorithms.js';
 import { judgeDocument } from '../security/xades/judge.js';
 import type { ServiceContext } from '../services/service.js';
 import { decodeXml } from '../xml/decode.js';
@@ -33,7 +34,7 @@ export function signatureRoute({ trustOptions, limits }: Pick<ServiceContext, 't
         const options = anchors ? { anchors, clock: trustOptions.clock } : trustOptions;
         const policy = {
           trust: new TrustStore({ ...options, allowWeak }),
-          algorithms: allowWeak ? { allowSha1: true, minKeyBits: 1024 } : {},
+          algorithms: allowWeak ? WEAK_ALGORITHMS : {},
         };
         const verdict = await judgeDocument(await parseXmlInSlices(decodeXml(await document.bytes()), limits), {
           policy: signatureOnly ? undefined : policy,

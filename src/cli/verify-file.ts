@@ -1,6 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { readCertificates } from '../security/pki/certificate.js';
 import { TrustError } from '../security/pki/errors.js';
+import { WEAK_ALGORITHMS } from '../security/signature/algorithms.js';
 import type { DocumentPolicy } from '../security/xades/document.js';
 import { judgeDocument } from '../security/xades/judge.js';
 import type { Verdict } from '../security/xades/verdict.js';
@@ -61,7 +62,7 @@ async function policyOf(
   return {
     trust: flags.trust ? storeOf(anchors) : NOBODY,
     timeStampTrust: flags.tsaTrust && storeOf(certificatesOf(flags.tsaTrust)),
-    algorithms: allowWeak ? { allowSha1: true, minKeyBits: 1024 } : {},
+    algorithms: allowWeak ? WEAK_ALGORITHMS : {},
   };
 }
 

@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { z } from 'zod';
 import { AdminError, adminRoute, type AdminRoute } from '../api/route.js';
-import type { Clock } from '../security/clock.js';
+import { DAY_MS, type Clock } from '../security/clock.js';
 import { fingerprint, validityOf } from '../security/pki/certificate.js';
 import { subjectName } from '../security/pki/names.js';
 import type { Logger } from '../soap/logger.js';
@@ -28,8 +28,6 @@ interface CertificateOptions {
   readonly clock: Clock;
   readonly log: Logger;
 }
-
-const DAY_MS = 24 * 60 * 60 * 1000;
 
 /** The certificates that this node works with. Each node watches its own, because their files may differ. */
 export class Certificates {

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { DAY_MS } from '../security/clock.js';
 import { CertificateAuthority } from '../security/pki/authority.js';
 import { type Credential, readCertificate, validityOf } from '../security/pki/certificate.js';
 import type { IdentityInfo, Sandbox, SandboxIdentity, SandboxInfo } from '../services/sandbox.js';
@@ -16,7 +17,7 @@ export interface SandboxPki {
 
 type Issue = (privateKey: KeyObject) => Promise<Credential>;
 
-const RENEW_WITHIN_MS = 30 * 24 * 60 * 60 * 1000;
+const RENEW_WITHIN_MS = 30 * DAY_MS;
 
 /**
  * Loads the sandbox's authority, certificates and passwords from a folder, and makes those that are missing.

@@ -37,10 +37,10 @@ export function createDispatcher(operations: Operations): (request: SoapRequest)
 function byAction(candidates: readonly Target[], { action, envelope }: SoapRequest): Target {
   const header = envelope.headers[0]?.parent;
   const addressed = header && childNamed(header, ADDRESSING_NAMESPACE, 'Action');
-  const sent = [addressed && textOf(addressed), action].filter((value) => value !== undefined).map(withoutBlanks);
+  const sent = [addressed && textOf(addressed), action].filter((value) => value !== undefined).map(comparable);
   for (const value of sent) {
     const [match, rival] = candidates.filter(({ operation }) =>
-      [operation.soapAction, operation.input.action].map(withoutBlanks).includes(value),
+      [operation.soapAction, operation.input.action].map(comparable).includes(value),
     );
     if (match && !rival) return match;
   }
@@ -51,7 +51,7 @@ function byAction(candidates: readonly Target[], { action, envelope }: SoapReque
   );
 }
 
-const withoutBlanks = (action: string): string => inSlices(action, (slice) => slice.replace(/\s|%20/g, ''));
+const comparable = (action: string): string => inSlices(action, (slice) => slice.replace(/\s|%20/g, ''));
 
 function unknownElement(element: XmlElement | undefined, known: readonly string[]): RequestError {
   const found = element ? `'${excerpt(expandedName(element), 200)}' at line ${element.line}` : 'an empty Body';

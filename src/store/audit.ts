@@ -1,4 +1,4 @@
-import type { Clock } from '../security/clock.js';
+import { DAY_MS, type Clock } from '../security/clock.js';
 import type { Database, Queryable, Transaction } from './database.js';
 import type { Schedule } from './jobs/job.js';
 import type { Migration } from './migrations.js';
@@ -92,7 +92,7 @@ export function auditRetention(database: Database, clock: Clock, days: number | 
     cron: '20 2 * * *',
     async run({ signal }) {
       if (days === undefined) return;
-      const cutOff = clock().getTime() - days * 24 * 60 * 60 * 1000;
+      const cutOff = clock().getTime() - days * DAY_MS;
       for (;;) {
         signal.throwIfAborted();
         const ids = await database.sql<Row>('audit').where('at', '<', cutOff).orderBy('id').limit(1000).pluck('id');

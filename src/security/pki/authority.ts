@@ -11,7 +11,7 @@ import { isIP } from 'node:net';
 import { promisify } from 'node:util';
 import { AsnConvert, OctetString } from '@peculiar/asn1-schema';
 import * as x509 from '@peculiar/asn1-x509';
-import { type Clock, systemClock } from '../clock.js';
+import { DAY_MS, systemClock, type Clock } from '../clock.js';
 import type { Credential } from './certificate.js';
 import { parseName } from './names.js';
 
@@ -45,7 +45,6 @@ interface CrlRequest {
   readonly extensions?: readonly x509.Extension[];
 }
 
-const DAY = 24 * 60 * 60 * 1000;
 const SHA256_WITH_RSA = new x509.AlgorithmIdentifier({ algorithm: '1.2.840.113549.1.1.11', parameters: null });
 const AUTHORITY_USAGE = ['digitalSignature', 'keyCertSign', 'cRLSign'] as const;
 const PRINTABLE_TYPES = ['2.5.4.5', '2.5.4.6', '2.5.4.46'];
@@ -102,7 +101,7 @@ export class CertificateAuthority {
       signature: SHA256_WITH_RSA,
       issuer: fieldsOf(this.certificate).subject,
       thisUpdate: time(thisUpdate),
-      nextUpdate: time(nextUpdate ?? new Date(thisUpdate.getTime() + 7 * DAY)),
+      nextUpdate: time(nextUpdate ?? new Date(thisUpdate.getTime() + 7 * DAY_MS)),
       revokedCertificates: entries.length > 0 ? entries : undefined,
       crlExtensions: [
         authorityKeyIdentifier(this.certificate.publicKey),
@@ -122,8 +121,8 @@ async function certify(request: CertificateRequest, cA: boolean, now: Date, issu
   const publicKey = createPublicKey(privateKey);
   const subject = encodeName(request.subject);
   const validity = new x509.Validity();
-  validity.notBefore = time(request.notBefore ?? new Date(now.getTime() - DAY));
-  validity.notAfter = time(request.notAfter ?? new Date(now.getTime() + (cA ? 3650 : 800) * DAY));
+  validity.notBefore = time(request.notBefore ?? new Date(now.getTime() - DAY_MS));
+  validity.notAfter = time(request.notAfter ?? new Date(now.getTime() + (cA ? 3650 : 800) * DAY_MS));
   const tbsCertificate = new x509.TBSCertificate({
     version: x509.Version.v3,
     // The first byte keeps the number positive and its encoding minimal.

@@ -38,6 +38,8 @@ export interface AlgorithmPolicy {
 
 /** For the cryptographic verdict alone. */
 export const ANY_ALGORITHM: AlgorithmPolicy = { allowSha1: true, minKeyBits: 0 };
+/** What `allowWeak` admits when a person has a document checked. */
+export const WEAK_ALGORITHMS: AlgorithmPolicy = { allowSha1: true, minKeyBits: 1024 };
 
 const SHA2 = ['sha224', 'sha256', 'sha384', 'sha512'];
 const SHA3 = ['sha3-224', 'sha3-256', 'sha3-384', 'sha3-512'];
